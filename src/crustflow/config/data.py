@@ -1,0 +1,96 @@
+"""Settings that say where a region's data are, and which of them to use."""
+
+import re
+from datetime import UTC, datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, model_validator
+
+from crustflow.config.base import Interval, OneOrMore, Settings, quantity, setting
+
+Source = Literal["fdsn", "local", "synthetic"]
+Paths = Annotated[list[str], OneOrMore]
+STATION_PATTERN = re.compile(r"[A-Za-z0-9*?]{1,8}\.[A-Za-z0-9*?_-]{1,12}")
+
+
+def _as_utc(time: datetime) -> datetime:
+    return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+
+
+def _station_codes(codes: list[str]) -> list[str]:
+    for code in codes:
+        if not STATION_PATTERN.fullmatch(code):
+            raise ValueError(f"in which {code} is not NETWORK.STATION, such as IU.ADK or AK.*.")
+    return codes
+
+
+Time = Annotated[datetime, AfterValidator(_as_utc)]
+
+
+class DataSettings(Settings):
+    """Where the data come from. Paths are absolute or relative to the working directory."""
+
+    source: Source = setting(
+        "local", "`fdsn` for data centres, `local` for your files, `synthetic` for a twin."
+    )
+    stations: str | Annotated[list[str], AfterValidator(_station_codes)] | None = setting(
+        None, "A StationXML file or a table (globs allowed), or for `fdsn` a list of `NET.STA`."
+    )
+    events: str | None = setting(
+        None, "A QuakeML file or a table. Without it, `fdsn` asks `event_provider`."
+    )
+    start: Time | None = setting(None, "The earliest origin time, UTC.")
+    end: Time | None = setting(None, "Origin times lie before this, UTC.")
+    provider: str | dict[str, str] = setting(
+        "EARTHSCOPE",
+        "An ObsPy name or a URL, or a map from network to either (`*` for all other networks).",
+    )
+    event_provider: str | None = setting(
+        None, "The event service: by default `provider` when that is one URL, otherwise USGS."
+    )
+    waveforms: Paths | None = setting(None, "Files, folders or globs of miniSEED or SAC.")
+    receiver_functions: Paths | None = setting(
+        None, "Ready-made receiver functions as SAC, in place of `waveforms`."
+    )
+    dispersion: str | None = setting(None, "Rayleigh velocities: SURF96, CSV or NetCDF maps.")
+    compliance: str | None = setting(None, "A table of measured compliance.")
+    ps_delays: str | None = setting(None, "A table of measured sediment Ps delays.")
+    picks: str | None = setting(None, "Arrival times: CSV, QuakeML or a HYPOINVERSE archive.")
+
+    @model_validator(mode="after")
+    def _dates_are_ordered(self) -> Self:
+        if self.start and self.end and self.start >= self.end:
+            raise ValueError(f"start ({self.start}) must lie before end ({self.end}).")
+        return self
+
+
+class SelectionSettings(Settings):
+    """Which teleseisms are used at which station."""
+
+    distance_deg: Interval = quantity((30, 90), 10, 105, "degrees", "Epicentral distances.")
+    magnitude: Interval = quantity((5.5, 10), 0, 10, "", "Magnitudes.")
+    centre: tuple[float, float] | None = quantity(
+        None, -180, 360, "degrees", "Latitude and longitude to measure `distance_deg` from, "
+        "in place of each station."
+    )
+    channels: Annotated[list[str], OneOrMore] = setting(
+        ["BH", "HH", "SH", "EH", "CH", "DH", "MH"],
+        "Band and instrument codes, best first. Local files may hold others, which rank last.",
+    )
+    locations: Annotated[list[str], OneOrMore] = setting(
+        [], "Location codes, best first. Others follow in alphabetical order, blank first."
+    )
+
+    @model_validator(mode="after")
+    def _centre_is_on_the_globe(self) -> Self:
+        if self.centre and abs(self.centre[0]) > 90:
+            raise ValueError("centre must give latitude first, then longitude.")
+        return self
+
+
+class JobSettings(Settings):
+    """How the work is cut into jobs. No result depends on these."""
+
+    stations_per_job: int = quantity(
+        8, 1, 1000, "", "Stations that share one job, and so one start-up."
+    )

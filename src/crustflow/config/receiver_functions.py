@@ -1,0 +1,94 @@
+"""Settings for the steps from raw records to stacked receiver functions."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from crustflow.config.base import Interval, OneOrMore, PerStation, Settings, quantity, setting
+
+Sectors = list[tuple[float, float]]
+
+
+class RecordSettings(Settings):
+    """How a raw record becomes vertical, radial and transverse motion."""
+
+    window_s: Interval = quantity((-25, 55), -300, 600, "s", "The part used, around P.")
+    sample_rate_hz: float = quantity(20, 2, 100, "Hz", "The rate all records are brought to.")
+    highpass_hz: float = quantity(0.05, 0, 2, "Hz", "Corner of the zero-phase high-pass; 0 is off.")
+    snr_band_hz: Interval = quantity(
+        (0.1, 2), 0.01, 20, "Hz", "The band in which the vertical's signal-to-noise is measured."
+    )
+
+    @model_validator(mode="after")
+    def _window_holds_noise_and_signal(self) -> Self:
+        if self.window_s[0] > -15 or self.window_s[1] < 20:
+            raise ValueError("window_s must reach from -15 s or earlier to 20 s or later.")
+        return self
+
+
+class QcSettings(Settings):
+    """What a record and its receiver function must pass."""
+
+    min_snr: float = quantity(2, 0, 1000, "", "Least signal-to-noise of P on the vertical.")
+    min_rf_snr: float = quantity(
+        2, 0, 1000, "", "Least signal-to-noise of the radial receiver function."
+    )
+    max_long_period: float = quantity(
+        0.6, 0, 1, "", "Most of the coda's energy that may lie at periods over `long_period_s`."
+    )
+    long_period_s: float = quantity(10, 2, 100, "s", "Where long-period noise begins.")
+    min_fit_percent: float = quantity(
+        0, 0, 100, "percent", "Least share of the radial record that the result explains."
+    )
+    max_amplitude_ratio: float | None = quantity(
+        None, 0.1, 100, "", "Largest later pulse, relative to direct P. Off by default."
+    )
+    decisions: str | None = setting(
+        None, "A table (station, event_id, status) whose `used` or `rejected` overrides these tests."
+    )
+
+
+class DeconvolutionSettings(Settings):
+    """How the vertical is removed from the horizontals."""
+
+    method: Literal["waterlevel", "iterative", "multitaper"] = setting(
+        "iterative", "The method. All share one amplitude scale."
+    )
+    gaussian_a: Annotated[list[float], OneOrMore, Field(min_length=1)] = quantity(
+        [2.5], 0.1, 30, "rad/s", "Width of the low-pass exp(-w^2 / 4a^2). With a list, every "
+        "width is computed; the first is the one that is tested and stacked."
+    )
+    window_s: Interval = quantity((-10, 50), -60, 300, "s", "The lags that are kept.")
+    water_level: float = quantity(
+        0.01, 1e-8, 1, "", "Water level, as a share of the vertical's peak power."
+    )
+    max_spikes: int = quantity(200, 1, 5000, "", "Most spikes of the iterative method.")
+    min_improvement_percent: float = quantity(
+        0.001, 0, 10, "percent", "The iteration stops when a spike improves the fit by less."
+    )
+
+    @model_validator(mode="after")
+    def _window_holds_direct_p(self) -> Self:
+        if self.window_s[0] > -5 or self.window_s[1] < 10:
+            raise ValueError("window_s must reach from -5 s or earlier to 10 s or later.")
+        return self
+
+
+class StationStackSettings(Settings):
+    """Moveout correction and stacking."""
+
+    reference_slowness_s_km: float = quantity(
+        0.06, 0, 0.1, "s/km", "The slowness that all traces are corrected to."
+    )
+    vp_km_s: float = quantity(6.5, 1.5, 9, "km/s", "P velocity for the correction.")
+    vpvs: float = quantity(1.75, 1.2, 4, "", "Vp/Vs for the correction.")
+    back_azimuth_deg: Sectors = quantity(
+        [(0, 90), (90, 180), (180, 270), (270, 360)], 0, 360, "degrees",
+        "Ranges that get a stack of their own, each clockwise from its first number.",
+    )
+
+
+class StackSettings(StationStackSettings, PerStation):
+    """Moveout correction and stacking."""
+
+    stations: dict[str, StationStackSettings] = setting({}, "Any key above, for one station.")

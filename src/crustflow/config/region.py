@@ -1,0 +1,55 @@
+"""A region file as a whole."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from crustflow.config.base import Name, Settings, quantity, setting
+from crustflow.config.data import DataSettings, JobSettings, SelectionSettings
+from crustflow.config.download import DownloadSettings
+from crustflow.config.hk import HkSettings
+from crustflow.config.receiver_functions import (
+    DeconvolutionSettings,
+    QcSettings,
+    RecordSettings,
+    StackSettings,
+)
+from crustflow.config.summary import SummarySettings
+from crustflow.config.twin import TwinSettings
+
+Study = Literal["aleutian", "antilles", "iceland", "alaska", "shumagin"]
+
+
+class Region(Settings):
+    """Everything that a region file can set."""
+
+    extends: str | None = setting(None, "Another region, whose settings this file starts from.")
+    title: str | None = setting(None, "The name shown on the report.")
+    study: Study | None = setting(None, "The paper whose table and figure targets it offers.")
+    seed: int = quantity(1, 0, 2**32, "", "With a station's name, the seed of all random numbers.")
+    sites: dict[Name, list[str]] = setting(
+        {}, "Stations that count as one place, such as an island, by the place's name."
+    )
+    data: DataSettings = DataSettings()
+    download: DownloadSettings = DownloadSettings()
+    selection: SelectionSettings = SelectionSettings()
+    records: RecordSettings = RecordSettings()
+    qc: QcSettings = QcSettings()
+    deconvolution: DeconvolutionSettings = DeconvolutionSettings()
+    stack: StackSettings = StackSettings()
+    hk: HkSettings = HkSettings()
+    summary: SummarySettings = SummarySettings()
+    twin: TwinSettings = TwinSettings()
+    jobs: JobSettings = JobSettings()
+
+    @model_validator(mode="after")
+    def _windows_nest(self) -> Self:
+        record, fetched = self.records.window_s, self.download.window_s
+        if self.deconvolution.window_s[1] > record[1]:
+            raise ValueError(
+                f"deconvolution.window_s ends at {self.deconvolution.window_s[1]:g} s, after "
+                f"records.window_s ({record[1]:g} s). Shorten the first or lengthen the second."
+            )
+        if self.data.source == "fdsn" and (record[0] <= fetched[0] or record[1] >= fetched[1]):
+            raise ValueError("records.window_s must lie inside download.window_s. Widen the second.")
+        return self

@@ -1,0 +1,1 @@
+"""Layered models, rock relations and geodesy."""

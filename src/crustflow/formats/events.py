@@ -1,0 +1,84 @@
+"""Earthquake catalogues, as the table: event_id, time, latitude, longitude, depth_km, magnitude."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from crustflow.earth.geodesy import wrap_longitude
+from crustflow.formats.tables import Column, read_user_table
+from crustflow.runtime.errors import InputError
+from crustflow.runtime.paths import resolve_path
+
+EVENT_COLUMNS = (
+    Column("event_id", "text", ("id", "eventid"), required=False),
+    Column("time", "time", ("origin_time",)),
+    Column("latitude", aliases=("lat",), limits=(-90, 90)),
+    Column("longitude", aliases=("lon",), limits=(-180, 360)),
+    Column("depth_km", aliases=("depth",), required=False, limits=(-10, 800)),
+    Column("magnitude", aliases=("mag", "mw"), required=False, limits=(-3, 10)),
+)
+
+
+def tidy_events(events: pd.DataFrame) -> pd.DataFrame:
+    """Events in time order, with longitudes in -180..180 and an identifier for each."""
+    events = events.assign(time=pd.to_datetime(events["time"]).dt.as_unit("us"))
+    events = events.sort_values("time", kind="stable", ignore_index=True)
+    from_time = events["time"].dt.strftime("%Y%m%dT%H%M%S")
+    names = events["event_id"].astype(str)
+    return events.assign(
+        event_id=names.where(names != "", from_time),
+        longitude=wrap_longitude(events["longitude"].to_numpy(float)),
+    )
+
+
+def _short_id(resource_id: str) -> str:
+    """The catalogue's own identifier, or nothing where ObsPy made up a random one."""
+    named = re.search(r"(?:eventid|evid)=([\w.-]+)", resource_id, re.IGNORECASE)
+    last = named.group(1) if named else re.split(r"[/=]", resource_id)[-1]
+    return "" if re.fullmatch(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", last) else last
+
+
+def events_from_catalog(catalog: Any) -> pd.DataFrame:
+    """The event table of an ObsPy catalogue, from preferred origins and magnitudes."""
+    rows = []
+    for event in catalog:
+        origin = event.preferred_origin() or next(iter(event.origins), None)
+        magnitude = event.preferred_magnitude() or next(iter(event.magnitudes), None)
+        if origin is None:
+            continue
+        depth_km = np.nan if origin.depth is None else origin.depth / 1000
+        rows.append(
+            (
+                _short_id(str(event.resource_id)),
+                origin.time.datetime,
+                float(origin.latitude),
+                float(origin.longitude),
+                depth_km,
+                magnitude.mag if magnitude and magnitude.mag is not None else np.nan,
+            )
+        )
+    return tidy_events(pd.DataFrame(rows, columns=[column.name for column in EVENT_COLUMNS]))
+
+
+def is_xml(path: Path) -> bool:
+    """Whether a file starts as XML does, whatever its name."""
+    with path.open("rb") as file:
+        return file.read(256).lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<")
+
+
+def read_events(path: str | Path) -> pd.DataFrame:
+    """The event table of a QuakeML file or of a user's table."""
+    file = resolve_path(path)
+    if not (file.is_file() and is_xml(file)):
+        return tidy_events(read_user_table(path, EVENT_COLUMNS))
+    import obspy
+
+    try:
+        with file.open("rb") as stream:
+            catalog = obspy.read_events(stream, format="QUAKEML")
+    except Exception as error:  # ObsPy raises many kinds for one cause.
+        raise InputError(f"{path}: not valid QuakeML ({error}).") from None
+    return events_from_catalog(catalog)

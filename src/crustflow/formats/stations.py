@@ -1,0 +1,132 @@
+"""Station metadata, as a table of stations and a table of channel epochs."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from crustflow.earth.geodesy import wrap_longitude
+from crustflow.formats.events import is_xml
+from crustflow.formats.tables import Column, read_user_table
+from crustflow.runtime.errors import InputError
+from crustflow.runtime.paths import matching_files
+
+STATION_COLUMNS = (
+    Column("network", "text", ("net",), required=False, default="XX"),
+    Column("station", "text", ("sta", "code")),
+    Column("latitude", aliases=("lat",), limits=(-90, 90)),
+    Column("longitude", aliases=("lon",), limits=(-180, 360)),
+    Column("elevation_m", aliases=("elevation",), required=False, default=0, limits=(-12e3, 9e3)),
+)
+# `gain` is counts per `input_units` at `gain_hz`. `poles` and `zeros` are in rad/s, separated by
+# spaces. A blank is unknown.
+CHANNEL_FIELDS = [
+    "network", "station", "location", "channel", "start", "end", "azimuth_deg", "dip_deg",
+    "sample_rate_hz", "gain", "gain_hz", "input_units", "poles", "zeros",
+]  # fmt: skip
+
+
+class Metadata(NamedTuple):
+    """What every source knows of its stations."""
+
+    stations: pd.DataFrame
+    channels: pd.DataFrame
+
+
+def station_codes(table: pd.DataFrame) -> pd.Series:
+    """``NET.STA`` for each row."""
+    return table["network"].astype(str) + "." + table["station"].astype(str)
+
+
+def channel_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Channel epochs with every field present and of the right type."""
+    table = pd.DataFrame(rows, columns=CHANNEL_FIELDS)
+    for name in ("start", "end"):
+        table[name] = pd.to_datetime(table[name]).dt.as_unit("us")
+    for name in ("azimuth_deg", "dip_deg", "sample_rate_hz", "gain", "gain_hz"):
+        table[name] = table[name].astype(float)
+    for name in ("location", "input_units", "poles", "zeros"):
+        table[name] = table[name].fillna("").astype(str)
+    return table
+
+
+def tidy_stations(stations: pd.DataFrame) -> pd.DataFrame:
+    """One row a station, in the order given, with longitudes in -180..180."""
+    stations = stations.drop_duplicates(["network", "station"], ignore_index=True)
+    safe = station_codes(stations).str.fullmatch(r"[A-Za-z0-9]{1,8}\.[A-Za-z0-9][\w-]{0,15}")
+    if not safe.all():
+        raise InputError(
+            f"{station_codes(stations)[~safe].iloc[0]!r} is not a station code. "
+            "Use letters and digits for network and station."
+        )
+    return stations.assign(longitude=wrap_longitude(stations["longitude"].to_numpy(float)))
+
+
+def _response_fields(response: Any) -> dict[str, Any]:
+    sensitivity = response.instrument_sensitivity if response else None
+    if sensitivity is None:
+        return {}
+    roots: dict[str, list[complex]] = {"poles": [], "zeros": []}
+    for stage in response.response_stages:
+        kind = getattr(stage, "pz_transfer_function_type", "")
+        if kind.startswith("LAPLACE"):
+            to_radians = 2 * np.pi if "HERTZ" in kind else 1
+            for name, found in roots.items():
+                found += [complex(root) * to_radians for root in getattr(stage, name)]
+    return {
+        "gain": sensitivity.value,
+        "gain_hz": sensitivity.frequency,
+        "input_units": (sensitivity.input_units or "").upper(),
+        **{name: " ".join(map(str, found)) for name, found in roots.items()},
+    }
+
+
+def metadata_from_inventory(inventory: Any) -> Metadata:
+    """The two tables of an ObsPy inventory."""
+    stations, channels = [], []
+    for network in inventory:
+        for station in network:
+            codes = {"network": network.code, "station": station.code}
+            place = (station.latitude, station.longitude, station.elevation)
+            stations.append((network.code, station.code, *map(float, place)))
+            channels += [
+                codes
+                | {
+                    "location": channel.location_code.strip("- "),
+                    "channel": channel.code,
+                    "start": channel.start_date and channel.start_date.datetime,
+                    "end": channel.end_date and channel.end_date.datetime,
+                    "azimuth_deg": channel.azimuth,
+                    "dip_deg": channel.dip,
+                    "sample_rate_hz": channel.sample_rate,
+                }
+                | _response_fields(channel.response)
+                for channel in station
+            ]
+    names = [column.name for column in STATION_COLUMNS]
+    return Metadata(tidy_stations(pd.DataFrame(stations, columns=names)), channel_table(channels))
+
+
+def _read_one(file: Path) -> Metadata:
+    if not is_xml(file):
+        return Metadata(read_user_table(file, STATION_COLUMNS), channel_table([]))
+    import obspy
+
+    try:
+        with file.open("rb") as stream:
+            inventory = obspy.read_inventory(stream, format="STATIONXML")
+    except Exception as error:  # ObsPy raises many kinds for one cause.
+        raise InputError(f"{file}: not valid StationXML ({error}).") from None
+    return metadata_from_inventory(inventory)
+
+
+def read_stations(pattern: str | Path) -> Metadata:
+    """The metadata in one or more StationXML files or tables. A table has no channels."""
+    parts = [_read_one(file) for file in matching_files(str(pattern))]
+    if not parts:
+        raise InputError(f"{pattern}: no such file. Check data.stations.")
+    return Metadata(
+        tidy_stations(pd.concat([part.stations for part in parts])),
+        pd.concat([part.channels for part in parts], ignore_index=True),
+    )

@@ -1,0 +1,1 @@
+"""Predicted seismograms and travel times."""

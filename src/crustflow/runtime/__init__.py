@@ -1,0 +1,1 @@
+"""What every job needs: errors, logs, compiled kernels, random streams, workers."""

@@ -1,0 +1,1 @@
+"""Where data come from: data centres, local files or a synthetic twin."""

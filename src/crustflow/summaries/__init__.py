@@ -1,0 +1,1 @@
+"""Tables that lay results out, and set them beside other people's."""
