@@ -70,8 +70,11 @@ class SelectionSettings(Settings):
     distance_deg: Interval = quantity((30, 90), 10, 105, "degrees", "Epicentral distances.")
     magnitude: Interval = quantity((5.5, 10), 0, 10, "", "Magnitudes.")
     centre: tuple[float, float] | None = quantity(
-        None, -180, 360, "degrees", "Latitude and longitude to measure `distance_deg` from, "
-        "in place of each station."
+        None,
+        -180,
+        360,
+        "degrees",
+        "Latitude and longitude to measure `distance_deg` from, in place of each station.",
     )
     channels: Annotated[list[str], OneOrMore] = setting(
         ["BH", "HH", "SH", "EH", "CH", "DH", "MH"],

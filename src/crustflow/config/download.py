@@ -10,3 +10,17 @@ class DownloadSettings(Settings):
         (-120, 180), -900, 1800, "s", "The record to fetch, around the P arrival."
     )
     cache: str = setting("cache", "The folder that keeps downloads. No rerun deletes it.")
+    connections: int = quantity(
+        4,
+        1,
+        16,
+        "",
+        "Requests at once to each provider, or fewer where it is known to allow fewer.",
+    )
+    retries: int = quantity(6, 0, 20, "", "Further attempts at a request that failed.")
+    backoff_s: float = quantity(
+        2, 0, 600, "s", "The wait before the first retry. It doubles with each one after."
+    )
+    timeout_s: float = quantity(
+        120, 0.1, 3600, "s", "The silence after which a request has failed."
+    )

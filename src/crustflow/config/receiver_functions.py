@@ -44,7 +44,8 @@ class QcSettings(Settings):
         None, 0.1, 100, "", "Largest later pulse, relative to direct P. Off by default."
     )
     decisions: str | None = setting(
-        None, "A table (station, event_id, status) whose `used` or `rejected` overrides these tests."
+        None,
+        "A table (station, event_id, status) whose `used` or `rejected` overrides these tests.",
     )
 
 
@@ -55,8 +56,12 @@ class DeconvolutionSettings(Settings):
         "iterative", "The method. All share one amplitude scale."
     )
     gaussian_a: Annotated[list[float], OneOrMore, Field(min_length=1)] = quantity(
-        [2.5], 0.1, 30, "rad/s", "Width of the low-pass exp(-w^2 / 4a^2). With a list, every "
-        "width is computed; the first is the one that is tested and stacked."
+        [2.5],
+        0.1,
+        30,
+        "rad/s",
+        "Width of the low-pass exp(-w^2 / 4a^2). With a list, every "
+        "width is computed; the first is the one that is tested and stacked.",
     )
     window_s: Interval = quantity((-10, 50), -60, 300, "s", "The lags that are kept.")
     water_level: float = quantity(
@@ -83,7 +88,10 @@ class StationStackSettings(Settings):
     vp_km_s: float = quantity(6.5, 1.5, 9, "km/s", "P velocity for the correction.")
     vpvs: float = quantity(1.75, 1.2, 4, "", "Vp/Vs for the correction.")
     back_azimuth_deg: Sectors = quantity(
-        [(0, 90), (90, 180), (180, 270), (270, 360)], 0, 360, "degrees",
+        [(0, 90), (90, 180), (180, 270), (270, 360)],
+        0,
+        360,
+        "degrees",
         "Ranges that get a stack of their own, each clockwise from its first number.",
     )
 

@@ -51,5 +51,7 @@ class Region(Settings):
                 f"records.window_s ({record[1]:g} s). Shorten the first or lengthen the second."
             )
         if self.data.source == "fdsn" and (record[0] <= fetched[0] or record[1] >= fetched[1]):
-            raise ValueError("records.window_s must lie inside download.window_s. Widen the second.")
+            raise ValueError(
+                "records.window_s must lie inside download.window_s. Widen the second."
+            )
         return self

@@ -48,7 +48,9 @@ def distance_azimuth(lat1: Any, lon1: Any, lat2: Any, lon2: Any) -> tuple[Array,
     return distance, np.degrees(np.arctan2(east, north)) % 360
 
 
-def destination(latitude: Any, longitude: Any, azimuth_deg: Any, distance_km: Any) -> tuple[Array, Array]:
+def destination(
+    latitude: Any, longitude: Any, azimuth_deg: Any, distance_km: Any
+) -> tuple[Array, Array]:
     """Latitude and longitude reached along a geodesic of the WGS84 ellipsoid."""
     from pyproj import Geod
 

@@ -51,7 +51,9 @@ def read_product(path: str | Path) -> xr.Dataset:
     return product
 
 
-def station_files(folders: str | Path | Iterable[str | Path], suffix: str = ".nc") -> dict[str, Path]:
+def station_files(
+    folders: str | Path | Iterable[str | Path], suffix: str = ".nc"
+) -> dict[str, Path]:
     """The per-station files of one stage, by ``NET.STA``, from the folders its jobs wrote."""
     listed = [folders] if isinstance(folders, str | Path) else folders
     files = (file for folder in listed for file in Path(folder).glob(f"*{suffix}"))

@@ -104,7 +104,9 @@ def write_table(table: pd.DataFrame, path: str | Path, source: str | None = None
 
 def markdown_table(table: pd.DataFrame) -> str:
     """A table of text cells as Markdown, padded so that it also reads well unrendered."""
-    rows = [[str(cell).replace("|", "\\|") for cell in row] for row in [table.columns, *table.values]]
+    rows = [
+        [str(cell).replace("|", "\\|") for cell in row] for row in [table.columns, *table.values]
+    ]
     widths = [max(3, *(len(cell) for cell in column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * width for width in widths])
     lines = (" | ".join(map(str.ljust, row, widths)) for row in rows)

@@ -17,7 +17,16 @@ from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
 
-INDEX_FIELDS = ["network", "station", "location", "channel", "start", "end", "sample_rate_hz", "path"]
+INDEX_FIELDS = [
+    "network",
+    "station",
+    "location",
+    "channel",
+    "start",
+    "end",
+    "sample_rate_hz",
+    "path",
+]
 
 
 class Segment(NamedTuple):

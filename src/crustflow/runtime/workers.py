@@ -21,7 +21,9 @@ def _call(item: Any) -> Any:
     return _task(item)
 
 
-def map_workers(task: Callable[[Item], Result], items: Iterable[Item], threads: int) -> list[Result]:
+def map_workers(
+    task: Callable[[Item], Result], items: Iterable[Item], threads: int
+) -> list[Result]:
     """`task` of each item, in order. Workers are forked, so they import nothing again."""
     global _task
     todo = list(items)

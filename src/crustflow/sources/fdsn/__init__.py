@@ -1,0 +1,1 @@
+"""Events, metadata and waveforms from FDSN data centres. Start from `centres.DataCentres`."""

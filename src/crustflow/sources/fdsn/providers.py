@@ -1,0 +1,124 @@
+"""Which data centre serves what, and how to log in to it. Nothing here connects."""
+
+import os
+import re
+from dataclasses import dataclass, field
+from urllib.parse import urlsplit
+
+from obspy.clients.fdsn import Client
+from obspy.clients.fdsn.header import URL_MAPPINGS
+
+from crustflow.config.data import DataSettings
+from crustflow.runtime.errors import InputError, did_you_mean
+
+RENAMED = {
+    "IRIS": "EARTHSCOPE",
+    "IRISDMC": "EARTHSCOPE",
+    "EARTHSCOPE+USGS": "EARTHSCOPE",
+    "RESIF": "EPOSFR",
+}
+CONNECTION_LIMITS = {URL_MAPPINGS["EARTHSCOPE"]: 5, URL_MAPPINGS["IPGP"]: 2}
+
+
+@dataclass(frozen=True)
+class Provider:
+    """A data centre. `name` is what messages call it: an ObsPy name, or the URL."""
+
+    name: str = field(compare=False)
+    url: str
+
+    @property
+    def folder(self) -> str:
+        """Its folder in the cache, the same whether it was given by name or by URL."""
+        return re.sub(r"[^\w.-]+", "_", self.url.partition("://")[2].lower())
+
+    @property
+    def variable(self) -> str:
+        """The start of the names of the environment variables that hold its credentials.
+
+        >>> resolve_provider("https://ws.example.org:8443").variable
+        'CRUSTFLOW_WS_EXAMPLE_ORG'
+        """
+        name = urlsplit(self.name).hostname or self.name
+        return "CRUSTFLOW_" + re.sub(r"\W", "_", name).upper()
+
+
+@dataclass(frozen=True, repr=False)
+class Credentials:
+    """A user and password, or an EIDA token. Blank where not given."""
+
+    user: str = ""
+    password: str = ""
+    token: str = ""
+
+
+def resolve_provider(text: str, key: str = "data.provider") -> Provider:
+    """The provider that an ObsPy name or a URL stands for.
+
+    >>> resolve_provider("iris")
+    Provider(name='EARTHSCOPE', url='https://service.earthscope.org')
+    """
+    if "@" in text or "?" in text:
+        # The value is not shown: it may hold a password.
+        raise InputError(
+            f"{key} holds a user, a password or a query. Give the bare address, and put "
+            "credentials in the environment (see docs/downloads.md)."
+        )
+    if "://" not in text:
+        name = RENAMED.get(text.upper(), text.upper())
+        # IRISPH5 is retired, and shares EarthScope's address but not its data.
+        known = [name for name in URL_MAPPINGS if name not in (*RENAMED, "IRISPH5")]
+        if name not in known:
+            raise InputError(
+                f"{key} is {text}, neither a known data centre nor a URL such as "
+                f"https://ws.example.org. {did_you_mean(text, known)}"
+            )
+        return Provider(name, URL_MAPPINGS[name])
+    url = re.sub(r"/fdsnws(/(dataselect|station|event)(/1(/query)?)?)?$", "", text.rstrip("/"))
+    if not Client._validate_base_url(url):
+        raise InputError(f"{key} is {text}, not a URL such as https://ws.example.org.")
+    return Provider(url, url)
+
+
+def network_providers(data: DataSettings) -> dict[str, Provider]:
+    """Providers by network code, with ``*`` for every other network."""
+    given = {"*": data.provider} if isinstance(data.provider, str) else data.provider
+    return {network.upper(): resolve_provider(text) for network, text in given.items()}
+
+
+def provider_of(network: str, providers: dict[str, Provider]) -> Provider:
+    """The one provider that is asked for a network."""
+    provider = providers.get(network, providers.get("*"))
+    if provider is None:
+        raise InputError(
+            f'data.provider names no centre for network {network}. Add {network}, or "*" for all '
+            "other networks."
+        )
+    return provider
+
+
+def event_provider(data: DataSettings) -> Provider:
+    """The provider that is asked for events."""
+    provider = resolve_provider("USGS")
+    if data.event_provider:
+        provider = resolve_provider(data.event_provider, "data.event_provider")
+        if provider.url == URL_MAPPINGS["EARTHSCOPE"]:
+            raise InputError(
+                f"data.event_provider is {data.event_provider}, whose event service is retired. "
+                "Use USGS or ISC."
+            )
+    elif isinstance(data.provider, str) and "://" in data.provider:
+        own = resolve_provider(data.provider)
+        provider = provider if own.url == URL_MAPPINGS["EARTHSCOPE"] else own
+    return provider
+
+
+def read_credentials(provider: Provider) -> Credentials:
+    """The credentials that the environment holds for this provider, and for no other."""
+    prefix = provider.variable
+    user, password, token = (
+        os.environ.get(f"{prefix}_{name}", "") for name in ("USER", "PASSWORD", "TOKEN")
+    )
+    if bool(user) != bool(password) or (user and token):
+        raise InputError(f"Set both {prefix}_USER and {prefix}_PASSWORD, or only {prefix}_TOKEN.")
+    return Credentials(user, password, token)

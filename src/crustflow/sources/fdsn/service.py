@@ -1,0 +1,243 @@
+"""Asking one data centre politely: a cap on connections, back-off, and one clear failure."""
+
+import io
+import re
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from datetime import UTC
+from email.utils import parsedate_to_datetime
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from obspy.clients.fdsn.header import FDSNRedirectException
+from tqdm import tqdm
+
+from crustflow.config.download import DownloadSettings
+from crustflow.runtime.errors import InputError
+from crustflow.runtime.logs import log
+from crustflow.sources.fdsn.providers import CONNECTION_LIMITS, Provider, read_credentials
+from crustflow.sources.fdsn.transport import RawClient, Reply
+
+# How long a centre that has never answered is tried: with no network, a run ends within a minute.
+FIRST_CONTACT_S = 15.0
+LONGEST_WAIT_S = 900.0
+PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+RESUME = "What has arrived is in the cache: run the same command again to go on."
+Result = TypeVar("Result")
+
+
+class DownloadError(InputError):
+    """A data centre did not give what it was asked for. `status` is its answer, if it refused."""
+
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class BrokenReply(Exception):
+    """The body of a reply is not what the service should send. The request is tried again."""
+
+
+def retry_after_s(header: str, now_s: float) -> float:
+    """The wait that a Retry-After header asks for, in seconds or as a date.
+
+    >>> retry_after_s("7", 0), retry_after_s("Thu, 01 Jan 1970 00:01:00 GMT", 20)
+    (7.0, 40.0)
+    """
+    if re.fullmatch(r"\d+(\.\d*)?", header.strip()):
+        return float(header)
+    try:
+        date = parsedate_to_datetime(header)
+    except ValueError:
+        return 0.0
+    return max(0.0, date.replace(tzinfo=date.tzinfo or UTC).timestamp() - now_s)
+
+
+def _temporary_login(reply: Reply) -> tuple[str, str]:
+    login = re.fullmatch(r"([^:\s<]+):(\S+)", reply.body.decode(errors="replace").strip())
+    if reply.fault or not login:
+        raise BrokenReply("the reply to the token is not a login")
+    return login[1], login[2]
+
+
+class Service:
+    """One provider, shared by the threads that ask it."""
+
+    def __init__(self, provider: Provider, settings: DownloadSettings) -> None:
+        self.provider = provider
+        self.settings = settings
+        limit = CONNECTION_LIMITS.get(provider.url, settings.connections)
+        self.connections = min(settings.connections, limit)
+        self.stopped = threading.Event()
+        given = read_credentials(provider)
+        self.has_credentials = bool(given.user or given.token)
+        self._token = given.token
+        self._login = (given.user, given.password) if given.user else None
+        self._login_lock = threading.Lock()
+        self._answered = False
+        self._quiet_until = 0.0
+
+    def ask(
+        self, what: str, accept: Callable[[Reply], Result], method: str, **query: Any
+    ) -> Result | None:
+        """What `accept` makes of the reply to one of ObsPy's ``get_`` methods.
+
+        None means that the centre said 204, no data. Every other outcome is a DownloadError.
+        """
+        login = self._log_in() if method == "get_waveforms_bulk" else None
+        return self._persist(
+            what,
+            accept,
+            lambda client: getattr(client, method)(filename=io.BytesIO(), **query),
+            login,
+        )
+
+    def _log_in(self) -> tuple[str, str] | None:
+        with self._login_lock:
+            if self._token and not self._login:
+                send = partial(RawClient.post_token, token=self._read_token())
+                # Even a blank login stops ObsPy from following a redirect with the token.
+                self._login = self._persist("a login", _temporary_login, send, ("", ""))
+                if self._login is None:
+                    raise self._refusal("a login", Reply(403))
+        return self._login
+
+    def _read_token(self) -> str:
+        try:
+            token = Path(self._token).expanduser().read_text(encoding="utf-8")
+        except (OSError, ValueError):
+            token = self._token
+        if "BEGIN PGP" not in token:
+            raise DownloadError(
+                f"{self.provider.variable}_TOKEN is neither an EIDA token nor a file of one."
+            )
+        return token
+
+    def _persist(
+        self,
+        what: str,
+        accept: Callable[[Reply], Result],
+        send: Callable[[RawClient], object],
+        login: tuple[str, str] | None,
+    ) -> Result | None:
+        name, began = self.provider.name, time.monotonic()
+        wait_s, attempts = 0.0, 0
+        while True:
+            self._pause(wait_s)
+            reply = self._attempt(send, login)
+            attempts += 1
+            if reply.status == 204:
+                return None
+            if reply.status == 200:
+                try:
+                    return accept(reply)
+                except BrokenReply as error:
+                    fault = reply.fault or str(error)
+            elif reply.status is None:
+                fault = reply.fault
+            elif reply.status in PASSING_STATUSES:
+                fault = f"HTTP {reply.status}"
+            else:
+                raise self._refusal(what, reply)
+            asked_s = retry_after_s(reply.retry_after, time.time())
+            wait_s = min(self.settings.backoff_s * 2 ** (attempts - 1), LONGEST_WAIT_S)
+            spent = attempts > self.settings.retries
+            if not self._answered and (
+                spent or time.monotonic() + wait_s > began + FIRST_CONTACT_S
+            ):
+                raise DownloadError(
+                    f"{name} cannot be reached ({fault}). Check the network and the provider's "
+                    "address. Files on disk can be used with source=local."
+                )
+            if asked_s > LONGEST_WAIT_S:
+                raise DownloadError(
+                    f"{name} asks for a pause of {asked_s / 60:.0f} minutes ({fault}). {RESUME}"
+                )
+            if spent:
+                raise DownloadError(
+                    f"{name} failed to send {what} ({fault}; attempts: {attempts}). {RESUME}"
+                )
+            log.info("%s, %s: %s. Next attempt in %g s.", name, what, fault, max(wait_s, asked_s))
+            self._quiet_until = max(self._quiet_until, time.monotonic() + asked_s)
+
+    def _pause(self, wait_s: float) -> None:
+        """Wait for this request's back-off, and for any Retry-After given to any thread."""
+        until = time.monotonic() + wait_s
+        while not self.stopped.is_set():
+            left_s = max(until, self._quiet_until) - time.monotonic()
+            if left_s <= 0:
+                return
+            self.stopped.wait(left_s)
+        raise _Stopped
+
+    def _attempt(self, send: Callable[[RawClient], object], login: tuple[str, str] | None) -> Reply:
+        client = RawClient(self.provider.url, self.settings.timeout_s, login)
+        try:
+            send(client)
+        except FDSNRedirectException:
+            raise DownloadError(
+                f"{self.provider.name} redirects to another address, and credentials are not sent "
+                "on. Give that address in data.provider."
+            ) from None
+        self._answered |= client.reply.connected
+        return client.reply
+
+    def _refusal(self, what: str, reply: Reply) -> DownloadError:
+        prefix = self.provider.variable
+        if reply.status in (401, 403) and self.has_credentials:
+            remedy = f"It does not accept the credentials in {prefix}_* for this."
+        elif reply.status in (401, 403):
+            remedy = (
+                f"For restricted data set {prefix}_USER and {prefix}_PASSWORD, or {prefix}_TOKEN; "
+                "or leave the station out."
+            )
+        elif reply.status in (404, 410):
+            remedy = "It has no such service. Check data.provider and data.event_provider."
+        elif self.has_credentials:  # A server's own words may repeat the login.
+            remedy = ""
+        else:
+            words = re.sub(r"<[^>]*>|[^ -~]", " ", reply.body[:2000].decode(errors="replace"))
+            remedy = f"It says: {' '.join(words.split())[:200]}" if words.strip() else ""
+        message = f"{self.provider.name} refused to send {what} (HTTP {reply.status}). {remedy}"
+        return DownloadError(message.strip(), reply.status)
+
+
+class _Stopped(Exception):
+    """Another request to the same centre has failed for good."""
+
+
+def _guarded(service: Service, task: Callable[[], None]) -> None:
+    try:
+        if not service.stopped.is_set():
+            task()
+    except _Stopped:
+        pass
+    except BaseException:
+        service.stopped.set()
+        raise
+
+
+def run_requests(tasks: Sequence[tuple[Service, Callable[[], None]]], label: str) -> None:
+    """Run each task within its centre's cap, with a progress bar on a terminal.
+
+    A centre that fails is asked no more. The others finish, and then the first failure is raised.
+    """
+    if not tasks:
+        return
+    pools = {service: ThreadPoolExecutor(service.connections) for service in dict(tasks)}
+    log.info("%s: %d requests.", label, len(tasks))
+    try:
+        futures = [pools[service].submit(_guarded, service, task) for service, task in tasks]
+        finished = tqdm(as_completed(futures), label, len(futures), unit="request", disable=None)
+        failures = [error for future in finished if (error := future.exception())]
+    finally:
+        for service in pools:
+            service.stopped.set()
+        for service, pool in pools.items():
+            pool.shutdown(cancel_futures=True)
+            service.stopped.clear()
+    if failures:
+        raise failures[0]
