@@ -1,6 +1,6 @@
 """The building blocks of every settings section."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, get_args
 
 from pydantic import (
@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from crustflow.runtime.errors import did_you_mean
+from crustflow.runtime.logs import log
 
 
 def _numbers(value: Any) -> list[float]:
@@ -119,6 +120,13 @@ class PerStation(Settings):
             for name, own in values["stations"].items()
         }
         return {**shared, "stations": stations}
+
+    def warn_of_unknown(self, section: str, codes: Iterable[str]) -> None:
+        """Say which overrides name no station of the region: they are usually typing slips."""
+        known = [name for code in codes for name in (code, code.partition(".")[2])]
+        for name in sorted(self.__dict__["stations"].keys() - set(known)):
+            hint = did_you_mean(name, known)
+            log.warning("%s.stations names %s, which the region lacks. %s", section, name, hint)
 
     def for_station(self, code: str) -> Any:
         """The settings for ``NET.STA``, which the map may also name as ``STA``."""

@@ -12,7 +12,10 @@ Sectors = list[tuple[float, float]]
 class RecordSettings(Settings):
     """How a raw record becomes vertical, radial and transverse motion."""
 
-    window_s: Interval = quantity((-25, 55), -300, 600, "s", "The part used, around P.")
+    window_s: Interval = quantity((-25, 90), -300, 600, "s", "The part used, around P.")
+    least_end_s: float = quantity(
+        55, 20, 600, "s", "A record that ends or breaks off after this is used as far as it goes."
+    )
     sample_rate_hz: float = quantity(20, 2, 100, "Hz", "The rate all records are brought to.")
     highpass_hz: float = quantity(0.05, 0, 2, "Hz", "Corner of the zero-phase high-pass; 0 is off.")
     snr_band_hz: Interval = quantity(
@@ -34,9 +37,14 @@ class QcSettings(Settings):
         2, 0, 1000, "", "Least signal-to-noise of the radial receiver function."
     )
     max_long_period: float = quantity(
-        0.6, 0, 1, "", "Most of the coda's energy that may lie at periods over `long_period_s`."
+        1.5,
+        0,
+        1000,
+        "",
+        "Largest area under any half of `long_period_s` in the coda, relative "
+        "to the area of direct P.",
     )
-    long_period_s: float = quantity(10, 2, 100, "s", "Where long-period noise begins.")
+    long_period_s: float = quantity(10, 2, 100, "s", "The period that this test is tuned to.")
     min_fit_percent: float = quantity(
         0, 0, 100, "percent", "Least share of the radial record that the result explains."
     )

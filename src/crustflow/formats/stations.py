@@ -1,5 +1,6 @@
 """Station metadata, as a table of stations and a table of channel epochs."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from crustflow.earth.geodesy import wrap_longitude
 from crustflow.formats.events import is_xml
-from crustflow.formats.tables import Column, read_user_table
+from crustflow.formats.tables import Column, read_table, read_user_table
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.paths import matching_files
 
@@ -47,7 +48,7 @@ def channel_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     for name in ("azimuth_deg", "dip_deg", "sample_rate_hz", "gain", "gain_hz"):
         table[name] = table[name].astype(float)
     for name in ("location", "input_units", "poles", "zeros"):
-        table[name] = table[name].fillna("").astype(str)
+        table[name] = table[name].astype(object).fillna("").astype(str)
     return table
 
 
@@ -130,3 +131,33 @@ def read_stations(pattern: str | Path) -> Metadata:
         tidy_stations(pd.concat([part.stations for part in parts])),
         pd.concat([part.channels for part in parts], ignore_index=True),
     )
+
+
+def rows_of(table: pd.DataFrame, station: pd.Series) -> pd.DataFrame:
+    """The rows of any table that belong to one row of the station table."""
+    return table[
+        (table["network"] == station["network"]) & (table["station"] == station["station"])
+    ]
+
+
+def stations_in(path: str | Path, batch: str | None = None) -> dict[str, pd.Series]:
+    """The rows of a station table that crustflow wrote, by ``NET.STA``: all, or one batch."""
+    table = read_table(path)
+    table = table if batch is None else table[table["batch"] == batch]
+    return {f"{row['network']}.{row['station']}": row for _, row in table.iterrows()}
+
+
+def named_in(table: pd.DataFrame, names: Iterable[str]) -> pd.Series:
+    """Which rows are of a station that `names` lists, as STA or NET.STA."""
+    codes = station_codes(table) if "network" in table else table["station"]
+    return table["station"].isin(names) | codes.isin(names)
+
+
+def site_names(table: pd.DataFrame, sites: Mapping[str, list[str]]) -> pd.Series:
+    """Each row's site. A station in none is its own, under its code if its name is shared."""
+    names = table["station"]
+    if "network" in table:
+        names = names.where(names.groupby(names).transform("size") == 1, station_codes(table))
+    for site, members in sites.items():
+        names = names.mask(named_in(table, members), site)
+    return names

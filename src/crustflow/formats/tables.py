@@ -16,7 +16,7 @@ TIME_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
 TEXT_COLUMNS = (
     "source", "network", "station", "location", "channel", "code", "site", "batch", "event_id",
     "path", "status", "reason", "detail", "flags", "boundary", "phase", "input_units", "poles",
-    "zeros", "note",
+    "zeros", "note", "sensor", "phases", "constrained_phases", "group",
 )  # fmt: skip
 TIME_COLUMNS = ("time", "start", "end", "p_time")
 

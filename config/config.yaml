@@ -1,0 +1,3 @@
+# Settings for a whole run. Override them with --config or --configfile; see README.md here.
+source: null
+regions: {}

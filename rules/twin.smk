@@ -1,0 +1,75 @@
+# The synthetic twin's teleseisms.
+
+
+rule twin_metadata:
+    """Give the region's stations sensors, and draw a catalogue."""
+    output:
+        stations=f"{RESULTS}/metadata/stations.csv",
+        channels=f"{RESULTS}/metadata/channels.csv",
+        events=f"{RESULTS}/metadata/events.csv",
+    log:
+        f"{RESULTS}/logs/twin_metadata.log",
+    wildcard_constraints:
+        source="synthetic",
+    conda:
+        "../envs/crustflow.yaml"
+    resources:
+        mem_mb=300,
+    params:
+        data=settings("data", "stations", "events", "start", "end"),
+        selection=settings("selection", "distance_deg", "magnitude", "centre"),
+        twin=settings("twin", "events", "back_azimuth_deg"),
+        seed=settings("seed"),
+        files=files_named("data", "stations", "events"),
+        code=library("twin_metadata"),
+    script:
+        "../scripts/twin_metadata.py"
+
+
+rule plant_models:
+    """Put layers under every station. Only the simulator and the comparisons read them."""
+    input:
+        stations=f"{RESULTS}/metadata/stations.csv",
+    output:
+        planted=f"{RESULTS}/planted.csv",
+    log:
+        f"{RESULTS}/logs/plant_models.log",
+    wildcard_constraints:
+        source="synthetic",
+    conda:
+        "../envs/crustflow.yaml"
+    resources:
+        mem_mb=300,
+    params:
+        twin=settings("twin", "models"),
+        sites=settings("sites"),
+        files=files_named("twin", "models"),
+        code=library("plant_models"),
+    script:
+        "../scripts/plant_models.py"
+
+
+rule twin_waveforms:
+    """Simulate one batch's raw three-component counts."""
+    input:
+        stations=selected_stations,
+        pairs=selected_pairs,
+        channels=f"{RESULTS}/metadata/channels.csv",
+        planted=f"{RESULTS}/planted.csv",
+    output:
+        waveforms=directory(f"{RESULTS}/waveforms/{{batch}}"),
+    log:
+        f"{RESULTS}/logs/twin_waveforms/{{batch}}.log",
+    wildcard_constraints:
+        source="synthetic",
+    conda:
+        "../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        twin=settings("twin", "noise_um_s", "local_noise", "scattering", "bad_records"),
+        download=settings("download", "window_s"),
+        seed=settings("seed"),
+        code=library("twin_waveforms"),
+    script:
+        "../scripts/twin_waveforms.py"

@@ -1,0 +1,20 @@
+"""Choose events for each station, and share the stations among jobs."""
+
+from pathlib import Path
+
+from crustflow.config.data import DataSettings, SelectionSettings
+from crustflow.formats.tables import read_table, write_table
+from crustflow.measure.selection import assign_batches, screen_events, select_pairs
+from crustflow.runtime.logs import logged
+
+with logged(snakemake.log[0]):
+    params, source = snakemake.params, snakemake.wildcards.source
+    selection = SelectionSettings(**params.selection)
+    events = screen_events(
+        read_table(snakemake.input.events), DataSettings(**params.data), selection
+    )
+    stations = assign_batches(read_table(snakemake.input.stations), params.jobs["stations_per_job"])
+    write_table(stations, snakemake.output.stations, source)
+    for batch, members in stations.groupby("batch"):
+        pairs = select_pairs(members, events, selection)
+        write_table(pairs, Path(snakemake.output.pairs) / f"{batch}.csv", source)

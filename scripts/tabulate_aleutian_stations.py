@@ -1,0 +1,14 @@
+"""Table 1 of Janiszewski et al. (2013)."""
+
+from crustflow.formats.tables import read_table, write_table
+from crustflow.runtime.logs import logged
+from crustflow.summaries.hk_tables import station_table
+from crustflow.summaries.layout import write_markdown
+
+with logged(snakemake.log[0]):
+    inputs, source = snakemake.input, snakemake.wildcards.source
+    table = station_table(*map(read_table, (inputs.stations, inputs.status, inputs.sensors)))
+    write_table(table, snakemake.output.csv, source)
+    headings = ["Network", "Station", "Sensor", "Latitude", "Longitude", "Receiver functions"]
+    readable = table.round(4).set_axis(headings, axis="columns")
+    write_markdown(snakemake.output.markdown, "Table 1. Stations", source, readable)

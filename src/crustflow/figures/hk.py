@@ -1,0 +1,130 @@
+"""One station's H-kappa search, laid out as Figure 3 of Janiszewski et al. (2013)."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from crustflow.earth.layers import PHASES, delays_per_km
+from crustflow.figures.style import PAGE, RED, colour_map, new_figure, say_empty
+from crustflow.figures.traces import LAG_LABEL, PHASE_COLOURS, wiggles
+from crustflow.runtime.arrays import Array
+
+MOST_TRACES = 80
+STAR: dict[str, Any] = {
+    "marker": "*",
+    "color": RED,
+    "markeredgecolor": "white",
+    "markeredgewidth": 0.5,
+    "markersize": 10,
+    "linestyle": "",
+}
+
+
+def _draw_traces(axes: Axes, traces: xr.Dataset, result: dict[str, Any]) -> None:
+    count = traces.sizes["trace"]
+    shown = np.linspace(0, count - 1, min(count, MOST_TRACES)).round().astype(int)
+    traces = traces.isel(trace=np.argsort(traces["back_azimuth_deg"].values)[shown])
+    delays = result["moho_km"] * delays_per_km(
+        result["vp_km_s"], result["vpvs"], traces["slowness_s_km"].values
+    )
+    traces = traces.sel(time=slice(-3, max(25, delays.max() + 5)))
+    radial, rows = traces["radial"].values, np.arange(shown.size)
+    gain = min(2.5, 0.6 + shown.size / 15) / np.median(np.abs(radial).max(1))
+    wiggles(axes, traces["time"].values, radial, rows, gain)
+    for phase, delay in zip(PHASES, delays, strict=True):
+        axes.plot(
+            delay,
+            rows,
+            "|",
+            color=PHASE_COLOURS[phase],
+            markersize=6,
+            markeredgewidth=1.2,
+            label=phase,
+        )
+    ticks = rows[:: max(1, shown.size // 15)]
+    axes.set_yticks(ticks, [f"{value:.0f}" for value in traces["back_azimuth_deg"].values[ticks]])
+    some = f" ({shown.size} shown)" if shown.size < count else ""
+    axes.set(
+        xlabel=LAG_LABEL, ylabel="Back-azimuth (°)", title=f"(a) {count} receiver functions{some}"
+    )
+    axes.margins(y=0.06)
+    axes.legend(ncols=3, loc="upper right", columnspacing=0.6, handletextpad=0, borderpad=0)
+
+
+def _draw_grid(axes: Axes, search: xr.Dataset, values: Array, limit: float) -> Any:
+    depth, vpvs = search["depth"].values, search["vpvs"].values
+    return axes.imshow(
+        values,
+        colour_map("vik_r"),
+        aspect="auto",
+        origin="lower",
+        vmin=-limit,
+        vmax=limit,
+        extent=(depth[0], depth[-1], vpvs[0], vpvs[-1]),
+        interpolation="none",
+    )
+
+
+def _draw_stack(axes: Axes, search: xr.Dataset, limit: float) -> None:
+    result = search.attrs
+    image = _draw_grid(axes, search, search["stack"].values, limit)
+    axes.figure.colorbar(image, ax=axes, label="Mean amplitude (1/s)", pad=0.02)
+    region = search["confidence_region"].values
+    if 0 < region.sum() < region.size and min(region.shape) > 1:
+        axes.contour(search["depth"], search["vpvs"], region, [0.5], colors=RED, linewidths=0.9)
+    handles = axes.plot(result["moho_km"], result["vpvs"], label="Maximum", clip_on=False, **STAR)
+    handles.append(Line2D([], [], color=RED, linewidth=0.9, label="Confidence region"))
+    if "rival_moho_km" in result:
+        handles += axes.plot(
+            result["rival_moho_km"], result["rival_vpvs"], "kx", label="Second peak"
+        )
+    if "constrained_depth" in search:
+        for depth in search["constrained_depth"].values[[0, -1]]:
+            line = axes.axvline(
+                depth, color="black", linestyle=":", linewidth=0.8, label="Allowed depths"
+            )
+        best = result["constrained_moho_km"], result["constrained_vpvs"]
+        handles += [line, *axes.plot(*best, "ko", fillstyle="none", label="Constrained")]
+    axes.figure.legend(handles=handles, loc="outside lower right", ncols=len(handles))
+    axes.set(
+        xlabel="Depth below the station (km)",
+        ylabel="Vp/Vs",
+        title=f"(c) {result['phases']}, weighted",
+    )
+
+
+def plot_hk(search: xr.Dataset, traces: xr.Dataset) -> Figure:
+    """The traces that were stacked, each phase's stack, and their sum with its best point."""
+    result, figure = search.attrs, new_figure(PAGE, 4.6)
+    name = f"{result['network']}.{result['station']}"
+    if "stack" not in search:
+        figure.suptitle(name)
+        say_empty(figure.subplots(), "No usable receiver function. rf.csv gives the reasons.")
+        return figure
+    flags = f"  [{result['flags'].replace(';', ', ')}]" if result["flags"] else ""
+    figure.suptitle(
+        f"{name}: {result['moho_km']:.1f} km, Vp/Vs {result['vpvs']:.2f}, "
+        f"at Vp {result['vp_km_s']:g} km/s{flags}"
+    )
+    panels: Any = figure.subplot_mosaic(
+        "a123;accc", width_ratios=[2.4, 1, 1, 1], height_ratios=[1, 2.1]
+    )
+    _draw_traces(panels["a"], traces, result)
+    limit = float(np.abs(search["stack"]).max())
+    vpvs, slowness = search["vpvs"].values, traces["slowness_s_km"].values.mean()
+    per_km = delays_per_km(result["vp_km_s"], vpvs, slowness)
+    delays = result["moho_km"] * delays_per_km(result["vp_km_s"], result["vpvs"], slowness)
+    for row, phase in enumerate(PHASES):
+        axes = panels[str(row + 1)]
+        _draw_grid(axes, search, search["phase_stack"].values[row], limit)
+        axes.plot(
+            delays[row] / per_km[row], vpvs, color=RED, linewidth=0.7, scalex=False, scaley=False
+        )
+        axes.set(xlabel="Depth (km)", title=("(b) Ps", "PpPs", f"\N{MINUS SIGN}{phase}")[row])
+        axes.set(ylabel="Vp/Vs") if row == 0 else axes.tick_params(labelleft=False)
+    _draw_stack(panels["c"], search, limit)
+    return figure

@@ -1,0 +1,100 @@
+"""The one look of every figure, and the one way to save it."""
+
+import importlib.util
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.colors import Colormap, ListedColormap
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442",
+)  # fmt: skip
+GREY = "#8C8C8C"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "black", GREY)
+# Widths in inches of one journal column and of two.
+COLUMN, PAGE = 3.5, 7.2
+STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "figure.titlesize": 9.5,
+    "figure.labelsize": 8,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 4,
+    "legend.fontsize": 7,
+    "legend.frameon": False,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 180,
+}
+SYNTHETIC_LABEL = "SYNTHETIC: simulated data from a planted Earth, not a measurement"
+
+
+def new_figure(width_in: float = PAGE, height_in: float = 4.5) -> Figure:
+    """An empty figure in the project's style, which this makes Matplotlib's default."""
+    matplotlib.rcParams.update(STYLE)
+    return Figure(figsize=(width_in, height_in), layout="constrained")
+
+
+@cache
+def colour_map(name: str) -> Colormap:
+    """One of Crameri's perceptual maps, such as batlow or vik. A trailing _r reverses it."""
+    # Read from its table: importing cmcrameri loads every map, and pyplot.
+    spec: Any = importlib.util.find_spec("cmcrameri")
+    colours = np.loadtxt(Path(spec.origin).parent / "cmaps" / f"{name.removesuffix('_r')}.txt")
+    return ListedColormap(colours[::-1] if name.endswith("_r") else colours, name)
+
+
+def say_empty(axes: Axes, reason: str) -> None:
+    """Fill a panel that has nothing to show with the reason."""
+    axes.text(0.5, 0.5, reason, ha="center", va="center", color=GREY, transform=axes.transAxes)
+    axes.set(xticks=[], yticks=[])
+
+
+def png_and_pdf(folder: str | Path, name: str) -> list[Path]:
+    """The two files of one figure in a folder of figures."""
+    return [Path(folder) / f"{name}.{suffix}" for suffix in ("png", "pdf")]
+
+
+def save_figure(
+    figure: Figure, paths: Iterable[str | Path], source: str, label: str = SYNTHETIC_LABEL
+) -> None:
+    """Write the figure in each path's format. A synthetic one gets `label` in a strip on top."""
+    if source == "synthetic":
+        width, height = figure.get_size_inches()
+        engine: Any = figure.get_layout_engine()
+        engine.set(rect=(0, 0, 1, 1 - 0.18 / height))
+        if title := getattr(figure, "_suptitle", None):
+            # Constrained layout puts a title at the very top, whatever the rectangle.
+            title.set_verticalalignment("top")
+            title.set_text("\n" + title.get_text())
+            engine.set(rect=(0, 0, 1, 1))
+        size = min(7.0, 108 * width / len(label))
+        figure.text(
+            0.5,
+            1 - 0.04 / height,
+            label,
+            ha="center",
+            va="top",
+            color=RED,
+            size=size,
+            weight="bold",
+        )
+    for path in map(Path, paths):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Without a date, the same figure is the same file.
+        figure.savefig(path, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
+        figure.set_layout_engine("none")  # The layout is settled; solving it again is slow.

@@ -1,0 +1,106 @@
+"""Cutting one channel's window out of its segments, and moving it onto a common time axis."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from crustflow.formats.waveforms import Segment
+from crustflow.forward.pulses import fast_length
+from crustflow.runtime.arrays import Array
+from crustflow.runtime.errors import RejectedRecord
+
+TAPER_S = 2.5
+# A live seismometer does not repeat one value for this long; a gap filled by software does.
+FILLED_GAP_S = 2.0
+
+
+def cut_window(
+    segments: Sequence[Segment], start_s: float, end_s: float, least_end_s: float = np.inf
+) -> Segment:
+    """The samples of one channel between two times, merged from any number of segments.
+
+    If the first missing sample comes after `least_end_s`, the window ends there.
+    """
+    first = min(segments, key=lambda segment: segment.start_s)
+    rate, name = first.sample_rate_hz, first.channel
+    if any(abs(segment.sample_rate_hz / rate - 1) > 1e-4 for segment in segments):
+        raise RejectedRecord("gap", f"{name} changes its sample rate")
+    origin_s = first.start_s + np.ceil((start_s - first.start_s) * rate - 1e-3) / rate
+    counts = np.full(int((end_s - origin_s) * rate + 1e-3) + 1, np.nan)
+    for segment in segments:
+        offset = round((segment.start_s - origin_s) * rate)
+        new = segment.counts[max(0, -offset) : max(0, counts.size - offset)]
+        place = counts[max(0, offset) :][: new.size]
+        if len(segments) > 1 and np.any(np.abs(place - new) > 1e-6 * np.abs(place)):
+            raise RejectedRecord("conflicting_copies", f"overlapping parts of {name} differ")
+        place[:] = new
+    present = np.isfinite(counts)
+    if not present.all() and origin_s + present.argmin() / rate > least_end_s:
+        counts = counts[: present.argmin()]
+    elif not present.all():
+        inner = np.trim_zeros(present)
+        missing_s = np.count_nonzero(~present) / rate
+        reason = "short_record" if inner.all() else "gap"
+        raise RejectedRecord(reason, f"{name} lacks {missing_s:.2f} s of the window")
+    return first._replace(start_s=origin_s, counts=counts)
+
+
+def check_samples(window: Segment) -> None:
+    """Reject a window that is constant, holds a filled gap, or is clipped."""
+    counts, name = window.counts, window.channel
+    steps = np.diff(counts)
+    changes = np.flatnonzero(steps)
+    if changes.size == 0:
+        raise RejectedRecord("dead_channel", f"{name} is constant")
+    if changes.size == steps.size:
+        return
+    # A rounded natural peak is flat too, but is entered by steps of a count or two.
+    abrupt = 5 * np.abs(steps[changes]).min()
+    for extreme in (counts.min(), counts.max()):
+        at_rail = counts == extreme
+        on_plateau = np.count_nonzero(at_rail[1:] & at_rail[:-1])
+        if on_plateau >= 3 and np.abs(steps[at_rail[1:] != at_rail[:-1]]).max() > abrupt:
+            stuck_at_zero = extreme == 0
+            raise RejectedRecord(
+                "gap" if stuck_at_zero else "clipped", f"{name} stays at {extreme:g}"
+            )
+    longest_s = np.diff(changes, prepend=-1, append=steps.size).max() / window.sample_rate_hz
+    if longest_s >= FILLED_GAP_S:
+        raise RejectedRecord("gap", f"{name} repeats one value for {longest_s:.1f} s")
+
+
+@lru_cache(maxsize=64)
+def _plan(rate_in: float, rate_out: float, duration_s: float) -> tuple[int, int, Array, Array]:
+    ratio = Fraction(rate_out / rate_in).limit_denominator(5000)
+    blocks = fast_length(int(1.25 * duration_s * rate_in / ratio.denominator) + 1)
+    length_in, length_out = blocks * ratio.denominator, blocks * ratio.numerator
+    frequency = np.fft.rfftfreq(length_out, 1 / rate_out)[: length_in // 2 + 1]
+    edge = np.clip((1 - 2 * frequency / min(rate_in, rate_out)) / 0.2, 0, 1)
+    anti_alias = np.sin(np.pi / 2 * edge) ** 2 * length_out / length_in
+    return length_in, length_out, frequency, anti_alias
+
+
+class Resampler:
+    """Moves windows of any rate and timing onto start_s + k / rate_hz, through their spectra."""
+
+    def __init__(self, window: Segment, start_s: float, end_s: float, rate_hz: float) -> None:
+        length_in, self._length, self.frequency_hz, anti_alias = _plan(
+            window.sample_rate_hz, rate_hz, round(end_s - start_s, 3)
+        )
+        self._count = round((end_s - start_s) * rate_hz) + 1
+        late_s = window.start_s - start_s
+        time = np.arange(window.counts.size) / window.sample_rate_hz + late_s
+        centred = time - time.mean()
+        counts = window.counts - window.counts.mean()
+        counts -= centred * (centred @ counts / (centred @ centred))
+        to_edge = np.minimum(time, end_s - start_s - time)
+        near = to_edge < TAPER_S
+        counts[near] *= np.sin(np.pi / 2 * to_edge[near] / TAPER_S) ** 2
+        spectrum = np.fft.rfft(counts, length_in)[: self.frequency_hz.size]
+        self._spectrum = spectrum * anti_alias * np.exp(-2j * np.pi * late_s * self.frequency_hz)
+
+    def samples(self, transfer: Array | float = 1.0) -> Array:
+        """The detrended, tapered window, filtered by `transfer` at `frequency_hz`."""
+        return np.fft.irfft(self._spectrum * transfer, self._length)[: self._count]

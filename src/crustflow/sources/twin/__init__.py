@@ -1,0 +1,1 @@
+"""The synthetic twin: real station geometry over a planted Earth."""
