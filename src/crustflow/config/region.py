@@ -5,15 +5,21 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from crustflow.config.base import Name, Settings, quantity, setting
+from crustflow.config.ccp import CcpSettings
 from crustflow.config.data import DataSettings, JobSettings, SelectionSettings
 from crustflow.config.download import DownloadSettings
 from crustflow.config.hk import HkSettings
+from crustflow.config.joint import JointSettings
+from crustflow.config.layers import LayersSettings
+from crustflow.config.petrology import PetrologySettings
 from crustflow.config.receiver_functions import (
     DeconvolutionSettings,
     QcSettings,
     RecordSettings,
     StackSettings,
 )
+from crustflow.config.relocation import RelocationSettings
+from crustflow.config.seafloor import SeafloorSettings
 from crustflow.config.summary import SummarySettings
 from crustflow.config.twin import TwinSettings
 
@@ -39,6 +45,12 @@ class Region(Settings):
     stack: StackSettings = StackSettings()
     hk: HkSettings = HkSettings()
     summary: SummarySettings = SummarySettings()
+    layers: LayersSettings = LayersSettings()
+    joint: JointSettings = JointSettings()
+    ccp: CcpSettings = CcpSettings()
+    petrology: PetrologySettings = PetrologySettings()
+    seafloor: SeafloorSettings = SeafloorSettings()
+    relocation: RelocationSettings = RelocationSettings()
     twin: TwinSettings = TwinSettings()
     jobs: JobSettings = JobSettings()
 

@@ -1,7 +1,9 @@
-"""Settings of the synthetic twin's teleseisms."""
+"""Settings of the synthetic twin."""
 
 from crustflow.config.base import Settings, quantity, setting
 from crustflow.config.receiver_functions import Sectors
+from crustflow.config.relocation import RelocationTwinSettings
+from crustflow.config.seafloor import SeafloorTwinSettings
 
 
 class TwinSettings(Settings):
@@ -28,3 +30,5 @@ class TwinSettings(Settings):
     bad_records: float = quantity(
         0.1, 0, 1, "", "Share of records with a gap, clipping, a dead channel, drift or no data."
     )
+    seafloor: SeafloorTwinSettings = SeafloorTwinSettings()
+    relocation: RelocationTwinSettings = RelocationTwinSettings()
