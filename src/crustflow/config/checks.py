@@ -14,6 +14,8 @@ def _unmet_needs(data: DataSettings) -> Iterator[str]:
     if data.source == "local":
         if not any(getattr(data, key) for key in LOCAL_FILES):
             yield "source is local, but no data are named. Set data.waveforms or data.source."
+        if data.waveforms and data.receiver_functions:
+            yield "data.waveforms and data.receiver_functions are both set. Keep one."
         if isinstance(data.stations, list):
             yield "data.stations is a list of codes, which needs source: fdsn. Name a file."
     elif data.source == "synthetic" and not isinstance(data.stations, str):

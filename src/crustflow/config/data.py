@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from crustflow.config.base import Interval, OneOrMore, Settings, quantity, setting
 
@@ -27,6 +27,27 @@ def _station_codes(codes: list[str]) -> list[str]:
 Time = Annotated[datetime, AfterValidator(_as_utc)]
 
 
+def _sac_number(name: str) -> str:
+    if not re.fullmatch(r"(user|t|resp)\d|[abof0]", name.lower()):
+        raise ValueError("not a numeric SAC header, such as user4, a or t1.")
+    return name.lower()
+
+
+SacHeader = Annotated[str, BeforeValidator(str), AfterValidator(_sac_number)]
+
+
+class HeaderMap(Settings):
+    """Where ready-made receiver functions keep their facts, if not as a known program does."""
+
+    slowness: SacHeader | None = setting(None, "Slowness in s/km, s/degree or s/radian.")
+    gaussian_a: SacHeader | None = setting(None, "The a of the low-pass exp(-w^2 / 4a^2).")
+    onset: SacHeader | None = setting(None, "The time of direct P, or 0 if it is at time zero.")
+    fit_percent: SacHeader | None = setting(None, "The share of the radial record explained.")
+    scale: Literal["area", "height"] | None = setting(
+        None, "Whether a spike of 1 became a pulse of unit area or of unit height."
+    )
+
+
 class DataSettings(Settings):
     """Where the data come from. Paths are absolute or relative to the working directory."""
 
@@ -34,10 +55,14 @@ class DataSettings(Settings):
         "local", "`fdsn` for data centres, `local` for your files, `synthetic` for a twin."
     )
     stations: str | Annotated[list[str], AfterValidator(_station_codes)] | None = setting(
-        None, "A StationXML file or a table (globs allowed), or for `fdsn` a list of `NET.STA`."
+        None,
+        "StationXML or a table (globs allowed), or for `fdsn` a list of `NET.STA`. "
+        "Without it, `local` reads SAC headers.",
     )
     events: str | None = setting(
-        None, "A QuakeML file or a table. Without it, `fdsn` asks `event_provider`."
+        None,
+        "QuakeML or a table. Without it, `local` reads SAC headers and `fdsn` asks "
+        "`event_provider`.",
     )
     start: Time | None = setting(None, "The earliest origin time, UTC.")
     end: Time | None = setting(None, "Origin times lie before this, UTC.")
@@ -51,6 +76,9 @@ class DataSettings(Settings):
     waveforms: Paths | None = setting(None, "Files, folders or globs of miniSEED or SAC.")
     receiver_functions: Paths | None = setting(
         None, "Ready-made receiver functions as SAC, in place of `waveforms`."
+    )
+    rf_headers: HeaderMap | None = setting(
+        None, "Their SAC headers. Not needed for files from EARS, CPS, seispy or rf."
     )
     dispersion: str | None = setting(None, "Rayleigh velocities: SURF96, CSV or NetCDF maps.")
     compliance: str | None = setting(None, "A table of measured compliance.")

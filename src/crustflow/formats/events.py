@@ -34,6 +34,11 @@ def tidy_events(events: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def no_events() -> pd.DataFrame:
+    """An event table with no rows."""
+    return tidy_events(pd.DataFrame(columns=[column.name for column in EVENT_COLUMNS]))
+
+
 def _short_id(resource_id: str) -> str:
     """The catalogue's own identifier, or nothing where ObsPy made up a random one."""
     named = re.search(r"(?:eventid|evid)=([\w.-]+)", resource_id, re.IGNORECASE)

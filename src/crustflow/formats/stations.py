@@ -1,5 +1,6 @@
 """Station metadata, as a table of stations and a table of channel epochs."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,8 +14,10 @@ from crustflow.formats.tables import Column, read_table, read_user_table
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.paths import matching_files
 
+NO_NETWORK = "XX"
+STATION_CODE = re.compile(r"[A-Za-z0-9]{1,8}\.[A-Za-z0-9][A-Za-z0-9_-]{0,15}")
 STATION_COLUMNS = (
-    Column("network", "text", ("net",), required=False, default="XX"),
+    Column("network", "text", ("net",), required=False, default=NO_NETWORK),
     Column("station", "text", ("sta", "code")),
     Column("latitude", aliases=("lat",), limits=(-90, 90)),
     Column("longitude", aliases=("lon",), limits=(-180, 360)),
@@ -40,6 +43,11 @@ def station_codes(table: pd.DataFrame) -> pd.Series:
     return table["network"].astype(str) + "." + table["station"].astype(str)
 
 
+def is_station_code(code: str) -> bool:
+    """Whether ``NET.STA`` can name a file: it cannot leave a folder or mean more to a shell."""
+    return STATION_CODE.fullmatch(code) is not None
+
+
 def channel_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     """Channel epochs with every field present and of the right type."""
     table = pd.DataFrame(rows, columns=CHANNEL_FIELDS)
@@ -55,7 +63,7 @@ def channel_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 def tidy_stations(stations: pd.DataFrame) -> pd.DataFrame:
     """One row a station, in the order given, with longitudes in -180..180."""
     stations = stations.drop_duplicates(["network", "station"], ignore_index=True)
-    safe = station_codes(stations).str.fullmatch(r"[A-Za-z0-9]{1,8}\.[A-Za-z0-9][\w-]{0,15}")
+    safe = station_codes(stations).map(is_station_code).astype(bool)
     if not safe.all():
         raise InputError(
             f"{station_codes(stations)[~safe].iloc[0]!r} is not a station code. "

@@ -4,6 +4,7 @@ Every source hands its waveforms over as a folder with one index, ``NET.STA.csv`
 """
 
 from collections.abc import Iterable
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ import pandas as pd
 from obspy.io.mseed.core import _is_mseed, _read_mseed
 from obspy.io.sac.core import _is_sac, _read_sac
 
+from crustflow.formats.sac import Header, header_facts, read_header
 from crustflow.formats.stations import station_codes
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.arrays import Array
@@ -69,6 +71,34 @@ def index_rows(traces: Iterable[Any], path: str | Path) -> list[tuple[Any, ...]]
         )
         for head in headers
     ]
+
+
+def _as_time(seconds: float) -> datetime:
+    return datetime(1970, 1, 1) + timedelta(seconds=seconds)
+
+
+def _p_pick(header: Header) -> float:
+    """The time of P: `a` or a marker labelled P, or else an unlabelled `a` or `t0`."""
+    markers = [name for name in ("a", *(f"t{n}" for n in range(10))) if name in header]
+    labelled = [name for name in markers if header.get(f"k{name}", "").upper() in ("P", "IP", "EP")]
+    plain = [name for name in markers if name in ("a", "t0") and f"k{name}" not in header]
+    return next((header[name] for name in labelled + plain), np.nan)
+
+
+def index_file(path: Path) -> tuple[list[tuple[Any, ...]], dict[str, Any] | None]:
+    """A file's index rows and, if it is SAC, what its header says of station and earthquake."""
+    header = read_header(path)
+    if header is None:
+        return index_rows(read_traces(path, headonly=True), path), None
+    start_s, rate = header["reference_s"] + header.get("b", 0), header["sample_rate_hz"]
+    end_s = start_s + (header["npts"] - 1) / rate
+    if not (-3e9 < start_s <= end_s < 8e9):
+        raise RejectedRecord("unreadable_file", f"{path}: the SAC header has no date")
+    onset_s = header["reference_s"] + _p_pick(header)
+    facts = header_facts(header) | {"start_s": start_s, "end_s": end_s, "onset_s": onset_s}
+    codes = facts["network"], facts["station"], header.get("khole", "").strip("-")
+    times = _as_time(start_s), _as_time(end_s)
+    return [(*codes, header.get("kcmpnm", ""), *times, rate, str(path))], facts
 
 
 def write_index(rows: list[tuple[Any, ...]], folder: str | Path) -> None:

@@ -1,0 +1,106 @@
+"""Binary SAC files, read field by field.
+
+ObsPy's reader is several times slower, reads a day-long file whole, and moves a file to 1970
+when one field of its reference time is unset.
+"""
+
+import struct
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from obspy.io.sac.header import FLOATHDRS, INTHDRS, STRHDRS
+
+from crustflow.runtime.arrays import Array
+from crustflow.runtime.errors import RejectedRecord
+
+HEADER_BYTES, UNSET = 632, -12345
+# Version 7 repeats these after the samples, in double precision.
+FOOTER = (
+    "delta", "b", "e", "o", "a", *(f"t{n}" for n in range(10)), "f", "evlo", "evla", "stlo", "stla",
+)  # fmt: skip
+Header = dict[str, Any]
+
+
+def _byte_order(start: bytes) -> str | None:
+    if len(start) < HEADER_BYTES:
+        return None
+    return next(
+        (one for one in "<>" if struct.unpack_from(f"{one}i", start, 304)[0] in (6, 7)), None
+    )
+
+
+def _sample_rate(delta_s: float, count: int) -> float:
+    """The round rate that a single-precision interval stands for, if it moves no sample."""
+    rate = 1 / delta_s
+    plain = float(f"{rate:.4g}")
+    return plain if abs(plain / rate - 1) < max(1e-7, min(1e-5, 0.25 / count)) else rate
+
+
+def read_header(path: str | Path) -> Header | None:
+    """The fields that are set, or None if the file is not SAC.
+
+    Added are `byte_order`, `sample_rate_hz`, and `reference_s` from 1970, NaN without a date.
+    """
+    with Path(path).open("rb") as file:
+        start = file.read(HEADER_BYTES)
+        order = _byte_order(start)
+        if order is None:
+            return None
+        numbers = zip((*FLOATHDRS, *INTHDRS), struct.unpack_from(f"{order}70f40i", start))  # noqa: B905
+        header: Header = {name: value for name, value in numbers if value != UNSET}
+        count, size = header.get("npts", 0), file.seek(0, 2)
+        if count < 1 or size < HEADER_BYTES + 4 * count:
+            raise RejectedRecord("unreadable_file", f"{path}: SAC file is empty or cut short")
+        if header["nvhdr"] == 7 and size >= HEADER_BYTES + 4 * count + 8 * len(FOOTER):
+            file.seek(HEADER_BYTES + 4 * count)
+            exact = struct.unpack(f"{order}{len(FOOTER)}d", file.read(8 * len(FOOTER)))
+            header |= {
+                name: value for name, value in zip(FOOTER, exact, strict=True) if name in header
+            }
+    if not 1e-6 < header.get("delta", 0) < 1e6 or header.get("leven") == 0:
+        raise RejectedRecord("unreadable_file", f"{path}: not an evenly sampled SAC time series")
+    text = start[440:].decode("latin-1")
+    for number, name in enumerate(STRHDRS):
+        word = text[8 * number : 8 * number + (16 if name == "kevnm" else 8)].split("\0")[0].strip()
+        if word and not word.startswith("-12345"):
+            header[name] = word
+    return header | {
+        "byte_order": order,
+        "sample_rate_hz": _sample_rate(header["delta"], count),
+        "reference_s": _reference_s(header),
+    }
+
+
+def _reference_s(header: Header) -> float:
+    year = header.get("nzyear", -1)
+    year += 1900 if 0 <= year < 100 else 0
+    if not (1900 <= year <= 2200 and 1 <= header.get("nzjday", 0) <= 366):
+        return np.nan
+    units = {"nzjday": 86400, "nzhour": 3600, "nzmin": 60, "nzsec": 1, "nzmsec": 1e-3}
+    into_year = sum(header.get(name, 0) * seconds for name, seconds in units.items()) - 86400
+    return datetime(year, 1, 1, tzinfo=UTC).timestamp() + into_year
+
+
+def read_samples(path: str | Path, header: Header, first: int = 0, last: int = 2**31) -> Array:
+    """The samples from number `first` up to, but without, `last`."""
+    count = max(0, min(last, header["npts"]) - first)
+    kind = f"{header['byte_order']}f4"
+    return np.fromfile(path, kind, count, offset=HEADER_BYTES + 4 * first).astype(float)
+
+
+def header_facts(header: Header) -> dict[str, Any]:
+    """What a header says of its station and earthquake. Depth is as written: km or metres."""
+    fields = {
+        "latitude": "stla", "longitude": "stlo", "elevation_m": "stel", "event_latitude": "evla",
+        "event_longitude": "evlo", "depth": "evdp", "magnitude": "mag",
+    }  # fmt: skip
+    return {
+        "network": header.get("knetwk", ""),
+        "station": header.get("kstnm", ""),
+        "reference_s": header["reference_s"],
+        "origin_s": header["reference_s"] + header.get("o", np.nan),
+        # Single precision holds seven digits; the rest would be noise in every table.
+        **{name: float(f"{header.get(field, np.nan):.7g}") for name, field in fields.items()},
+    }

@@ -1,0 +1,102 @@
+"""Stations and earthquakes from SAC headers, for users who have no other metadata.
+
+Each function takes one row of `formats.sac.header_facts` for each file.
+"""
+
+import numpy as np
+import pandas as pd
+
+from crustflow.earth.geodesy import distance_azimuth
+from crustflow.formats.events import EVENT_COLUMNS, tidy_events
+from crustflow.formats.stations import STATION_COLUMNS, tidy_stations
+from crustflow.formats.waveforms import epoch_seconds
+from crustflow.forward.p_times import first_p
+from crustflow.runtime.arrays import Array
+from crustflow.runtime.logs import log
+
+DEEPEST_KM = 800
+# P reaches every station within this time, so a file's reference time is no later.
+LATEST_P_S = 1500
+
+
+def stations_from_headers(facts: pd.DataFrame) -> pd.DataFrame:
+    """The station table. A position is the median over a station's files."""
+    by_station = facts.groupby(["network", "station"])[["latitude", "longitude", "elevation_m"]]
+    spread = (by_station.max() - by_station.min())[["latitude", "longitude"]].max(axis=1)
+    for (network, station), degrees in spread[spread.between(0.01, 359)].items():
+        log.warning("The headers of %s.%s differ by %.2f degrees.", network, station, degrees)
+    stations = by_station.quantile(0.5, interpolation="lower").reset_index()
+    stations = stations.fillna({"elevation_m": 0.0})
+    return tidy_stations(stations[[column.name for column in STATION_COLUMNS]])
+
+
+def depths_km(written: pd.Series) -> pd.Series:
+    """SAC's `evdp` was in metres until 2012. Small values follow the majority of the set."""
+    too_deep = written > DEEPEST_KM
+    mostly_metres = too_deep.sum() > (written > 0).sum() / 2
+    return written.mask(too_deep | mostly_metres, written / 1000)
+
+
+def origin_times_s(facts: pd.DataFrame) -> Array:
+    """Origin times of raw records, which also have `start_s`, `end_s` and a P pick, `onset_s`.
+
+    Without header `o`, the reference time serves if P then falls in the record, and otherwise
+    the pick less the travel time.
+    """
+    origin = facts["origin_s"].to_numpy(float)
+    if not np.isnan(origin).any():
+        return origin
+    places = facts[["latitude", "longitude", "event_latitude", "event_longitude"]].to_numpy(float)
+    depth = depths_km(facts["depth"]).fillna(10).clip(lower=0)
+    travel_s = first_p(distance_azimuth(*places.T)[0], depth)[0]
+    p_time = facts["reference_s"] + travel_s
+    fits = p_time.between(facts["start_s"], facts["end_s"])
+    fits &= ~((p_time - facts["onset_s"]).abs() > 15)
+    guess = facts["reference_s"].where(fits, facts["onset_s"] - travel_s)
+    return np.where(np.isnan(origin), guess, origin)
+
+
+def events_from_headers(
+    facts: pd.DataFrame, origin_s: Array, apart_s: float
+) -> tuple[pd.DataFrame, pd.Series]:
+    """The event table, and each file's event_id (blank if its header names no earthquake).
+
+    Files with one epicentre and times within `apart_s` share an earthquake.
+    """
+    rows = pd.DataFrame(
+        {
+            "seconds": origin_s,
+            "latitude": facts["event_latitude"],
+            "longitude": facts["event_longitude"],
+            "depth_km": depths_km(facts["depth"]),
+            "magnitude": facts["magnitude"],
+        }
+    )
+    rows = rows[
+        rows["seconds"].notna() & (rows["latitude"].abs() <= 90) & rows["longitude"].notna()
+    ]
+    rows = rows.sort_values(["latitude", "longitude", "seconds"])
+    step = rows[["latitude", "longitude", "seconds"]].diff().abs()
+    number = (~(step <= [1e-4, 1e-4, apart_s]).all(axis=1)).cumsum()
+    events = rows.groupby(number).first().sort_values("seconds", kind="stable")
+    events["time"] = pd.to_datetime((events["seconds"] * 1e3).round(), unit="ms")
+    names = events["time"].dt.strftime("%Y%m%dT%H%M%S").astype(str)
+    repeat = names.groupby(names).cumcount()
+    events["event_id"] = names.where(repeat == 0, names + "_" + repeat.astype(str))
+    ids = number.map(events["event_id"]).reindex(facts.index).astype(object).fillna("")
+    return tidy_events(events[[column.name for column in EVENT_COLUMNS]]), ids
+
+
+def match_catalogue(facts: pd.DataFrame, time_s: Array, events: pd.DataFrame) -> pd.Series:
+    """Each file's event_id in a catalogue, blank for none. `time_s` lies from origin to P."""
+    origin_s, ids = epoch_seconds(events["time"]), []
+    places = events[["latitude", "longitude"]].to_numpy(float)
+    epicentres = facts[["event_latitude", "event_longitude"]].to_numpy(float)
+    for seconds, epicentre in zip(time_s, epicentres, strict=True):
+        near = np.arange(*np.searchsorted(origin_s, [seconds - LATEST_P_S, seconds + 90]))
+        minutes = np.abs(origin_s[near] - seconds) / 60
+        degrees = np.nan_to_num(distance_azimuth(*epicentre, *places[near].T)[0], nan=2)
+        misfit = np.where((minutes <= 1) | (degrees <= 1), minutes + degrees, np.inf)
+        found = np.isfinite(misfit).any()
+        ids.append(events["event_id"].iloc[near[misfit.argmin()]] if found else "")
+    return pd.Series(ids, facts.index)
