@@ -79,6 +79,10 @@ class DeconvolutionSettings(Settings):
     min_improvement_percent: float = quantity(
         0.001, 0, 10, "percent", "The iteration stops when a spike improves the fit by less."
     )
+    tapers: int = quantity(3, 1, 7, "", "Slepian tapers of the multitaper method.")
+    cutoff_hz: float | None = quantity(
+        None, 0.05, 50, "Hz", "The multitaper method passes nothing above this. Off by default."
+    )
 
     @model_validator(mode="after")
     def _window_holds_direct_p(self) -> Self:

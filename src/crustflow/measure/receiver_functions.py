@@ -13,29 +13,49 @@ from crustflow.measure.deconvolution import (
     deconvolve_waterlevel,
     lag_numbers,
 )
+from crustflow.measure.multitaper import deconvolve_multitaper
 from crustflow.measure.quality import rejection_reasons, rf_measures
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.logs import log
+
+
+def _with_pulse(
+    motion: Array, time_s: Array, gaussian_a: float, settings: DeconvolutionSettings
+) -> tuple[Array, Array, Array | None]:
+    """Traces and fits, and the pulse that a spike becomes if damping makes it no Gaussian."""
+    step_s = float(time_s[1] - time_s[0])
+    shared = (motion[0], step_s, lag_numbers(settings.window_s, step_s), gaussian_a)
+    if settings.method == "multitaper":
+        onset_s = -float(time_s[0])
+        return deconvolve_multitaper(
+            motion[1:], *shared, onset_s, settings.tapers, settings.cutoff_hz
+        )
+    if settings.method == "waterlevel":
+        traces, fit = deconvolve_waterlevel(motion, *shared, settings.water_level)
+        return traces[1:], fit[1:], traces[0]
+    limits = settings.max_spikes, settings.min_improvement_percent
+    return *deconvolve_iterative(motion[1:], *shared, *limits), None
 
 
 def deconvolve(
     motion: Array, time_s: Array, gaussian_a: float, settings: DeconvolutionSettings
 ) -> Deconvolved:
     """Radial and transverse receiver functions of one record of Z, R and T (rows)."""
-    step_s = float(time_s[1] - time_s[0])
-    shared = (motion[1:], motion[0], step_s, lag_numbers(settings.window_s, step_s), gaussian_a)
-    if settings.method == "waterlevel":
-        return deconvolve_waterlevel(*shared, settings.water_level)
-    return deconvolve_iterative(*shared, settings.max_spikes, settings.min_improvement_percent)
+    return Deconvolved(*_with_pulse(motion, time_s, gaussian_a, settings)[:2])
 
 
 def _deconvolve_all(
     motion: Array, time_s: Array, gaussian_a: float, settings: DeconvolutionSettings
 ) -> tuple[Array, Array]:
+    """Radial, transverse and pulse over (record, 3, lag), and the radial's fit."""
     lags = lag_numbers(settings.window_s, time_s[1] - time_s[0])
-    traces, fit = np.empty((len(motion), 2, lags.size)), np.empty((len(motion), 2))
+    traces, fit = np.zeros((len(motion), 3, lags.size)), np.empty((len(motion), 2))
     for row, record in enumerate(motion):
-        traces[row], fit[row] = deconvolve(record.astype(float), time_s, gaussian_a, settings)
+        traces[row, :2], fit[row], pulse = _with_pulse(
+            record.astype(float), time_s, gaussian_a, settings
+        )
+        if pulse is not None:
+            traces[row, 2] = pulse
     return traces, fit[:, 0]
 
 
@@ -72,6 +92,9 @@ def measure_station(
     traces = np.concatenate(parts)
     attrs = records.attrs | {"gaussian_a": main_a}
     product = rf_dataset(lag_s.round(9), traces[:, 0], traces[:, 1], pd.concat(rows), attrs)
+    if settings.method != "iterative":
+        about = {"units": "1/s", "long_name": "what a unit spike at zero lag becomes"}
+        product["pulse"] = (("trace", "time"), traces[:, 2].astype("float32"), about)
 
     measured = table[["event_id", "sensor", "snr", "fit_percent", *measures]].round(3)
     status = pairs.merge(measured.assign(tested=reasons), how="left", on="event_id")
