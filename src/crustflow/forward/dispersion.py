@@ -1,0 +1,204 @@
+"""Fundamental-mode Rayleigh velocities, from disba, and their derivatives.
+
+The period equation is a product F = x ^ y of two sets of minors (Dunkin, 1965): x is carried down
+from the surface and y up from the half-space. With both stored at every boundary, changing one
+layer costs one layer's work, and at a root dc/dm = -(dF/dm) / (dF/dc).
+"""
+
+from typing import Any
+
+import numpy as np
+from disba import DispersionError, surf96
+
+from crustflow.earth.geodesy import EARTH_RADIUS_KM
+from crustflow.earth.layers import LayeredModel
+from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.errors import InputError
+
+# A group velocity comes from the phase velocities at these multiples of its frequency.
+HIGHER, LOWER = 1.025, 0.975
+DENSITY_EXPONENT = 2.275  # Of the flattening for Rayleigh waves (Biswas, 1972).
+STEP = 1e-5
+# Minors of the rows (u, s, w, t) of the propagator module, in the order us, wt, uw, ut, sw, st.
+Minors = tuple[float, float, float, float, float, float]
+
+
+class NoRayleighMode(InputError):
+    """The model traps no fundamental Rayleigh mode at some period."""
+
+
+@kernel
+def _turn(velocity: float, p: float, reach: float) -> tuple[float, float, float, float]:
+    """cos x, sin x / q and q sin x for x = q `reach`, all times the last, which tames growth."""
+    squared = velocity**-2 - p * p
+    q = max(np.sqrt(abs(squared)), 1e-7)
+    if squared > 0:
+        sin = np.sin(q * reach)
+        return np.cos(q * reach), sin / q, sin * q, 1.0
+    less_one = np.expm1(-q * abs(reach))
+    scale = 1 + less_one
+    sinh = -0.5 * less_one * (1 + scale) * np.sign(reach)
+    return 0.5 * (1 + scale * scale), sinh / q, -sinh * q, scale
+
+
+@kernel
+def _to_motion(waves: Minors, p: float, vs: float, rho: float) -> Minors:
+    """From minors of the P (a, b) and S (c, e) amplitudes to minors of motion and stress."""
+    ac, be, ab, ae, cb, ce = waves
+    shear = 2 * rho * vs * vs * p
+    gamma = rho - shear * p
+    ub, ue, sb, se = p * ab + cb, p * ae + ce, gamma * ab - shear * cb, gamma * ae - shear * ce
+    ut, st = shear * ub + gamma * ue, shear * sb + gamma * se
+    return -rho * ac, rho * be, ub - p * ue, ut, sb - p * se, st
+
+
+@kernel
+def _carry(x: Minors, p: float, reach: float, vp: float, vs: float, rho: float) -> Minors:
+    """Minors across one layer. `reach` is w times its thickness, and negative going up."""
+    us, wt, uw, ut, sw, st = x
+    shear = 2 * vs * vs * p
+    gamma, per_rho = 1 - shear * p, 1 / rho
+    aw, at = shear * uw + sw * per_rho, shear * ut + st * per_rho
+    cw, ct = gamma * uw - p * sw * per_rho, gamma * ut - p * st * per_rho
+    ab, ae = gamma * aw + p * at * per_rho, at * per_rho - shear * aw
+    bc, ce = -gamma * cw - p * ct * per_rho, ct * per_rho - shear * cw
+    ac, be = -us * per_rho, wt * per_rho
+    cos, over, times, scale_p = _turn(vp, p, reach)
+    ac, bc = cos * ac + over * bc, cos * bc - times * ac
+    ae, be = cos * ae + over * be, cos * be - times * ae
+    cos, over, times, scale_s = _turn(vs, p, reach)
+    ac, ae = cos * ac + times * ae, cos * ae - over * ac
+    bc, be = cos * bc + times * be, cos * be - over * bc
+    scale = scale_p * scale_s
+    return _to_motion((ac, be, ab * scale, ae, -bc, ce * scale), p, vs, rho)
+
+
+@kernel
+def _through(x: Minors, p: float, reach: float, vp: float, vs: float, rho: float) -> Minors:
+    """Minors at the base of a solid layer, or of the water on top."""
+    if vs > 0:
+        return _carry(x, p, reach, vp, vs, rho)
+    cos, over, _, _ = _turn(vp, p, reach)
+    return rho * over, 0.0, cos, 0.0, 0.0, 0.0
+
+
+@kernel
+def _decaying(p: float, vp: float, vs: float, rho: float) -> Minors:
+    """Minors of the two waves that fade into the half-space."""
+    nu_p, nu_s = np.sqrt(abs(p * p - vp**-2)), np.sqrt(abs(p * p - vs**-2))
+    return _to_motion((nu_s, -nu_p, 0.0, 1.0, nu_p * nu_s, 0.0), p, vs, rho)
+
+
+@kernel
+def _wedge(x: Minors, y: Any) -> float:
+    return x[0] * y[1] + x[1] * y[0] - x[2] * y[5] - x[5] * y[2] + x[3] * y[4] + x[4] * y[3]
+
+
+@kernel
+def _phase_derivatives(
+    thickness: Array, rock: Array, change: Array, period: Array, velocity: Array
+) -> Array:
+    """dc over (period, layer). `rock` and `change` have rows for Vp, Vs and density.
+
+    A Newton step also polishes `velocity` in place: the root search stops at 1e-6, and that noise
+    would hide the last improvements from an inversion.
+    """
+    last = thickness.size - 1
+    result, below = np.empty((period.size, last + 1)), np.empty((last + 1, 6))
+    for k in range(period.size):
+        p, w = 1 / velocity[k], 2 * np.pi / period[k]
+        y = _decaying(p, rock[0, last], rock[1, last], rock[2, last])
+        for j in range(last - 1, -1, -1):
+            for row in range(6):
+                below[j, row] = y[row]
+            if j > 0:
+                y = _carry(y, p, -w * thickness[j], rock[0, j], rock[1, j], rock[2, j])
+        x, by_velocity = (0.0, 0.0, 1.0, 0.0, 0.0, 0.0), 0.0
+        for j in range(last + 1):
+            vp, vs, rho, reach = rock[0, j], rock[1, j], rock[2, j], w * thickness[j]
+            by_layer = 0.0
+            for step in (STEP, -STEP):
+                moved = 1 / (velocity[k] + step)
+                vp2, rho2 = vp + step * change[0, j], rho + step * change[2, j]
+                vs2 = vs + step * change[1, j] if vs > 0 else 0.0
+                if j == last:
+                    by_velocity += _wedge(x, _decaying(moved, vp, vs, rho)) / step
+                    by_layer += _wedge(x, _decaying(p, vp2, vs2, rho2)) / step
+                else:
+                    by_velocity += _wedge(_through(x, moved, reach, vp, vs, rho), below[j]) / step
+                    by_layer += _wedge(_through(x, p, reach, vp2, vs2, rho2), below[j]) / step
+            result[k, j] = by_layer
+            if j < last:
+                x = _through(x, p, reach, vp, vs, rho)
+        result[k] /= -by_velocity
+        miss = (
+            2 * _wedge(x, _decaying(p, rock[0, last], rock[1, last], rock[2, last])) / by_velocity
+        )
+        if abs(miss) < 1e-5 * velocity[k]:
+            velocity[k] -= miss
+    return result
+
+
+def _flattened(model: LayeredModel, spherical: bool) -> tuple[Array, Array]:
+    """Thicknesses of the equivalent flat layers, and the factors on their Vp, Vs and density."""
+    if not spherical:
+        return model.thickness_km, np.ones((3, model.vp_km_s.size))
+    top = EARTH_RADIUS_KM - model.top_km
+    base = np.append(top[1:], top[-1])
+    faster = 2 * EARTH_RADIUS_KM / (top + base)
+    return EARTH_RADIUS_KM * np.log(top / base), faster ** np.c_[[1, 1, -DENSITY_EXPONENT]]
+
+
+def _solve(
+    model: LayeredModel, period_s: Any, group: Any, spherical: bool, change: Array | None
+) -> tuple[Array, Array]:
+    period = np.atleast_1d(np.asarray(period_s, float))
+    if not np.all(period > 0):
+        raise InputError("Periods must be positive, in seconds.")
+    group = np.broadcast_to(np.asarray(group, bool), period.shape)
+    both = np.concatenate([period / np.where(group, f, 1) for f in (HIGHER, LOWER)])
+    needed, place = np.unique(both, return_inverse=True)
+    first, second = place.reshape(2, -1)
+    thickness, factors = _flattened(model, spherical)
+    rock = np.array(model[1:]) * factors
+    try:
+        phase = surf96(needed, thickness, rock[0], rock[1], rock[2], 0, 0, 2, 0.005)
+    except DispersionError:
+        raise NoRayleighMode(
+            "The model has no fundamental Rayleigh mode at some period. Is its half-space slower "
+            "than the layers above?"
+        ) from None
+    if change is not None:
+        slopes = _phase_derivatives(thickness, rock, change * factors, needed, phase).T / phase**2
+    # Group slowness is dk/dw: a weighted difference of two phase slownesses.
+    share = np.where(group, HIGHER / (HIGHER - LOWER), 1)
+    velocity = 1 / (share / phase[first] + (1 - share) / phase[second])
+    if change is None:
+        return velocity, np.empty(0)
+    return velocity, (velocity**2 * (share * slopes[:, first] + (1 - share) * slopes[:, second])).T
+
+
+def rayleigh_velocity(
+    model: LayeredModel, period_s: Any, group: Any = False, spherical: bool = False
+) -> Array:
+    """Phase velocities in km/s, or group velocities where `group` is true.
+
+    Periods may come in any order, and the first layer may be water.
+
+    >>> poisson_solid = LayeredModel.of([10, 0], [3**0.5] * 2, [1, 1], [2, 2])
+    >>> rayleigh_velocity(poisson_solid, [5.0]).round(4).tolist()
+    [0.9194]
+    """
+    return _solve(model, period_s, group, spherical, None)[0]
+
+
+def rayleigh_jacobian(
+    model: LayeredModel, period_s: Any, change: Any, group: Any = False, spherical: bool = False
+) -> tuple[Array, Array]:
+    """The velocities, and their derivatives over (period, layer).
+
+    `change` holds the rates at which a layer's Vp, Vs and density move with its parameter: three
+    numbers, or three rows. (0, 1, 0) gives the kernel of Vs alone.
+    """
+    rates = np.asarray(change, float).reshape(3, -1) * np.ones(model.vp_km_s.size)
+    return _solve(model, period_s, group, spherical, rates)
