@@ -11,6 +11,8 @@ from obspy import UTCDateTime
 
 from crustflow.config.data import DataSettings
 from crustflow.config.download import DownloadSettings
+from crustflow.formats.waveforms import Archive, write_index
+from crustflow.measure.windows import cut_window
 from crustflow.runtime.errors import InputError
 from crustflow.sources.fdsn.centres import DataCentres, Window
 from crustflow.sources.fdsn.records import split_records
@@ -271,3 +273,16 @@ def test_record_headers_agree_with_obspy(order, length, rate_hz):
         assert record.codes == ("NA", "1E05", "00", "BHZ")
         assert record.start_s == pytest.approx(head.starttime.timestamp, abs=1e-4)
         assert record.end_s == pytest.approx(head.endtime.timestamp + head.delta, abs=1e-4)
+
+
+def test_a_window_fetched_in_two_parts_is_read_as_one_record(fetch, tmp_path):
+    fetch(windows(100))
+    write_index(fetch(windows(100, length_s=400)), tmp_path / "index")
+    span = ((T0 + 150).timestamp, (T0 + 450).timestamp)
+    segments = Archive(tmp_path / "index", "XX.A").segments(*span)
+    vertical = [segment for segment in segments if segment.channel == "BHZ"]
+    assert len(vertical) == 2
+    joined = cut_window(vertical, *span)
+    first = round((joined.start_s - T0.timestamp) * 10)
+    assert len(joined.counts) >= 3000
+    np.testing.assert_array_equal(joined.counts, TRACES[0].data[first:][: len(joined.counts)])

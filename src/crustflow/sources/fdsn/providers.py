@@ -122,3 +122,15 @@ def read_credentials(provider: Provider) -> Credentials:
     if bool(user) != bool(password) or (user and token):
         raise InputError(f"Set both {prefix}_USER and {prefix}_PASSWORD, or only {prefix}_TOKEN.")
     return Credentials(user, password, token)
+
+
+def check_providers(data: DataSettings) -> None:
+    """Raise an InputError for any mistake in the providers that shows without asking them."""
+    providers = network_providers(data)
+    event_provider(data)
+    for provider in providers.values():
+        read_credentials(provider)
+    for code in data.stations if isinstance(data.stations, list) else ():
+        network = code.partition(".")[0].upper()
+        if network.isalnum():
+            provider_of(network, providers)
