@@ -18,6 +18,13 @@ OFFERS = []
 # Threads of a job that shares its stations among workers.
 WORKERS = min(4, usable_cores())
 
+# Jobs and their workers are the only parallelism. Snakemake would give each library as many
+# threads again, which then spin against one another.
+shell.prefix(
+    "set -euo pipefail; export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 "
+    "VECLIB_MAXIMUM_THREADS=1 NUMBA_NUM_THREADS=1; "
+)
+
 
 def stop(message):
     """End the run with a message and no traceback."""
