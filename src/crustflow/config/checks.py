@@ -1,11 +1,12 @@
 """Checks of a region against its source of data, made before any job starts."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from crustflow.config.data import DataSettings
 from crustflow.config.region import Region
 from crustflow.runtime.errors import InputError
-from crustflow.runtime.paths import matching_files
+from crustflow.runtime.paths import files_matching, resolve_path
 
 LOCAL_FILES = ("waveforms", "receiver_functions", "dispersion", "compliance", "ps_delays", "picks")
 
@@ -36,9 +37,15 @@ def check_inputs(region: Region, origin: str) -> None:
     paths["qc.decisions"] = region.qc.decisions
     paths["twin.models"] = region.twin.models if data.source == "synthetic" else None
     problems = list(_unmet_needs(data))
+    results = Path("results", Path(origin).stem, data.source).resolve()
     for key, value in paths.items():
         for pattern in value if isinstance(value, list) else filter(None, [value]):
-            if not matching_files(pattern):
+            if results in resolve_path(pattern).resolve().parents:
+                problems.append(
+                    f"{key} is {pattern}, among this run's results, which a rerun replaces. Copy "
+                    "it elsewhere."
+                )
+            elif not any(files_matching(pattern)):
                 problems.append(
                     f"{key} is {pattern}, which matches no file. Paths are absolute or relative "
                     "to the working directory."

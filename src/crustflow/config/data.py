@@ -2,15 +2,21 @@
 
 import re
 from datetime import UTC, datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from crustflow.config.base import Interval, OneOrMore, Settings, quantity, setting
+from crustflow.runtime.dates import parse_time
 
 Source = Literal["fdsn", "local", "synthetic"]
 Paths = Annotated[list[str], OneOrMore]
 STATION_PATTERN = re.compile(r"[A-Za-z0-9*?]{1,8}\.[A-Za-z0-9*?_-]{1,12}")
+
+
+def _spelled(value: Any) -> Any:
+    """Left to itself, pydantic takes 2005 and 20050101 for seconds since 1970."""
+    return parse_time(str(value)) if isinstance(value, str | int | float) else value
 
 
 def _as_utc(time: datetime) -> datetime:
@@ -24,7 +30,7 @@ def _station_codes(codes: list[str]) -> list[str]:
     return codes
 
 
-Time = Annotated[datetime, AfterValidator(_as_utc)]
+Time = Annotated[datetime, BeforeValidator(_spelled), AfterValidator(_as_utc)]
 
 
 def _sac_number(name: str) -> str:

@@ -63,8 +63,8 @@ def region_files(directory: Path = Path()) -> dict[str, list[Path]]:
     folders = [directory / "config" / "regions", workflow_root() / "config" / "regions"]
     files: dict[str, list[Path]] = {}
     for folder in folders[: 1 if folders[0].resolve() == folders[1] else 2]:
-        for path in sorted([*folder.glob("*.yaml"), *folder.glob("*.yml")]):
-            if not path.name.startswith("."):
+        for path in sorted(folder.glob("*")):
+            if path.suffix.lower() in (".yaml", ".yml") and not path.name.startswith("."):
                 files.setdefault(path.stem, []).append(path)
     return files
 
@@ -76,6 +76,9 @@ def _inherited(name: str, files: dict[str, list[Path]], chain: tuple[Path, ...])
     path = next((path for path in files[name] if path not in chain), None)
     if path is None:
         raise InputError(f"{place}{name} leads back to this file.")
+    for other in files[name]:
+        if other != path and other.parent == path.parent:
+            raise InputError(f"{path}: {other.name} names the same region. Remove one.")
     values = read_yaml(path)
     if values.get("extends") is None:
         return values

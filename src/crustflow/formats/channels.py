@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from crustflow.formats.stations import ANY_LOCATION
 from crustflow.formats.waveforms import epoch_seconds
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
@@ -47,18 +48,19 @@ class Epochs:
     """One station's channel epochs, found by name and time."""
 
     def __init__(self, channels: pd.DataFrame) -> None:
-        own = channels.sort_values("start", ascending=False)
         self._epochs: dict[tuple[str, str], list[tuple[float, float, Channel]]] = {}
-        times = zip(epoch_seconds(own["start"]), epoch_seconds(own["end"]), strict=True)
-        for row, (start_s, end_s) in zip(own.itertuples(), times, strict=True):
-            channel = Channel(*(getattr(row, name) for name in Channel._fields))
-            self._epochs.setdefault((row.location, row.channel), []).append(
-                (start_s, end_s, channel)
-            )
+        names = ("location", "channel", *Channel._fields)
+        rows = list(zip(*(channels[name].tolist() for name in names), strict=True))
+        starts, ends = epoch_seconds(channels["start"]), epoch_seconds(channels["end"])
+        for row in np.argsort(-starts, kind="stable"):
+            location, code, *fields = rows[row]
+            epoch = starts[row], ends[row], Channel(*fields)
+            self._epochs.setdefault((location, code), []).append(epoch)
 
     def at(self, location: str, channel: str, time_s: float) -> Channel:
         """The latest epoch that holds the time. All is unknown at a station with no channels."""
-        for start_s, end_s, epoch in self._epochs.get((location, channel), []):
+        listed = self._epochs.get((location, channel)) or self._epochs.get((ANY_LOCATION, channel))
+        for start_s, end_s, epoch in listed or []:
             if not (time_s < start_s or time_s > end_s):  # NaN leaves an end open.
                 return epoch
         if self._epochs:

@@ -9,16 +9,18 @@ import pandas as pd
 
 from crustflow.earth.geodesy import wrap_longitude
 from crustflow.formats.tables import Column, read_user_table
+from crustflow.formats.xml_files import is_xml, read_xml
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.logs import log
 from crustflow.runtime.paths import resolve_path
 
 EVENT_COLUMNS = (
-    Column("event_id", "text", ("id", "eventid"), required=False),
-    Column("time", "time", ("origin_time",)),
-    Column("latitude", aliases=("lat",), limits=(-90, 90)),
-    Column("longitude", aliases=("lon",), limits=(-180, 360)),
-    Column("depth_km", aliases=("depth",), required=False, limits=(-10, 800)),
-    Column("magnitude", aliases=("mag", "mw"), required=False, limits=(-3, 10)),
+    Column("event_id", "text", ("id",), required=False),
+    Column("time", "time", ("origin_time", "event_time", "origin")),
+    Column("latitude", aliases=("event_latitude", "evla"), limits=(-90, 90)),
+    Column("longitude", aliases=("event_longitude", "evlo"), limits=(-180, 360)),
+    Column("depth_km", aliases=("event_depth", "evdp"), required=False, limits=(-10, 800)),
+    Column("magnitude", aliases=("mag", "mw", "mb", "ml"), required=False, limits=(-3, 10)),
 )
 
 
@@ -52,7 +54,8 @@ def events_from_catalog(catalog: Any) -> pd.DataFrame:
     for event in catalog:
         origin = event.preferred_origin() or next(iter(event.origins), None)
         magnitude = event.preferred_magnitude() or next(iter(event.magnitudes), None)
-        if origin is None:
+        if origin is None or None in (origin.time, origin.latitude, origin.longitude):
+            log.warning("Event %s has no time and place, and is skipped.", event.resource_id)
             continue
         depth_km = np.nan if origin.depth is None else origin.depth / 1000
         rows.append(
@@ -68,22 +71,12 @@ def events_from_catalog(catalog: Any) -> pd.DataFrame:
     return tidy_events(pd.DataFrame(rows, columns=[column.name for column in EVENT_COLUMNS]))
 
 
-def is_xml(path: Path) -> bool:
-    """Whether a file starts as XML does, whatever its name."""
-    with path.open("rb") as file:
-        return file.read(256).lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<")
-
-
 def read_events(path: str | Path) -> pd.DataFrame:
     """The event table of a QuakeML file or of a user's table."""
     file = resolve_path(path)
-    if not (file.is_file() and is_xml(file)):
-        return tidy_events(read_user_table(path, EVENT_COLUMNS))
-    import obspy
-
-    try:
-        with file.open("rb") as stream:
-            catalog = obspy.read_events(stream, format="QUAKEML")
-    except Exception as error:  # ObsPy raises many kinds for one cause.
-        raise InputError(f"{path}: not valid QuakeML ({error}).") from None
-    return events_from_catalog(catalog)
+    if file.is_file() and is_xml(file):
+        return events_from_catalog(read_xml(file, "QuakeML"))
+    events = read_user_table(path, EVENT_COLUMNS)
+    if events.empty:
+        raise InputError(f"{file}: has column names but no earthquakes.")
+    return tidy_events(events)

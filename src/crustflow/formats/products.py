@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from numbers import Real
 from pathlib import Path
 
 import xarray as xr
@@ -42,7 +43,7 @@ def read_product(path: str | Path) -> xr.Dataset:
     version = product.attrs.get("crustflow_format")
     if version is None:
         raise InputError(f"{path}: not a crustflow product.")
-    if version > FORMAT_VERSION:
+    if not isinstance(version, Real) or float(version) > FORMAT_VERSION:
         raise InputError(
             f"{path}: has format version {version}, from crustflow "
             f"{product.attrs.get('crustflow_version')}. This crustflow reads up to "

@@ -9,20 +9,37 @@ import numpy as np
 import pandas as pd
 
 from crustflow.earth.geodesy import wrap_longitude
-from crustflow.formats.events import is_xml
-from crustflow.formats.tables import Column, read_table, read_user_table
+from crustflow.formats.cells import convert
+from crustflow.formats.sheets import read_sheet
+from crustflow.formats.tables import Column, read_table
+from crustflow.formats.xml_files import is_xml, read_xml
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.logs import log
 from crustflow.runtime.paths import matching_files
 
 NO_NETWORK = "XX"
 STATION_CODE = re.compile(r"[A-Za-z0-9]{1,8}\.[A-Za-z0-9][A-Za-z0-9_-]{0,15}")
 STATION_COLUMNS = (
-    Column("network", "text", ("net",), required=False, default=NO_NETWORK),
-    Column("station", "text", ("sta", "code")),
-    Column("latitude", aliases=("lat",), limits=(-90, 90)),
-    Column("longitude", aliases=("lon",), limits=(-180, 360)),
-    Column("elevation_m", aliases=("elevation",), required=False, default=0, limits=(-12e3, 9e3)),
+    Column("network", "text", required=False, default=NO_NETWORK),
+    Column("station", "text", ("sta", "code", "station_code", "name")),
+    Column("latitude", aliases=("stla",), limits=(-90, 90)),
+    Column("longitude", aliases=("stlo",), limits=(-180, 360)),
+    Column("elevation_m", aliases=("stel",), required=False, default=0, limits=(-12e3, 9e3)),
 )
+# What a table with a row for each channel adds, as in FDSN text.
+CHANNEL_COLUMNS = (
+    Column("channel", "text", ("cha", "chan"), required=False),
+    Column("azimuth_deg", required=False, limits=(-360, 360)),
+    Column("location", "text", ("loc",), required=False),
+    Column("dip_deg", required=False, limits=(-90, 90)),
+    Column("start", "time", ("start_time", "start_date"), required=False),
+    Column("end", "time", ("end_time", "end_date"), required=False),
+    Column("sample_rate_hz", required=False),
+    Column("gain", aliases=("scale", "sensitivity"), required=False),
+    Column("gain_hz", aliases=("scale_freq", "scale_frequency"), required=False),
+    Column("input_units", "text", ("scale_units",), required=False),
+)
+ANY_LOCATION = "*"
 # `gain` is counts per `input_units` at `gain_hz`. `poles` and `zeros` are in rad/s, separated by
 # spaces. A blank is unknown.
 CHANNEL_FIELDS = [
@@ -62,6 +79,10 @@ def channel_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 def tidy_stations(stations: pd.DataFrame) -> pd.DataFrame:
     """One row a station, in the order given, with longitudes in -180..180."""
+    first = stations.groupby(["network", "station"])[["latitude", "longitude"]].transform("first")
+    apart = np.abs(wrap_longitude(stations[list(first)].to_numpy(float) - first.to_numpy(float)))
+    for code in station_codes(stations)[apart.max(axis=1) > 0.01].unique():
+        log.warning("%s is listed at places over 0.01 degrees apart. The first is used.", code)
     stations = stations.drop_duplicates(["network", "station"], ignore_index=True)
     safe = station_codes(stations).map(is_station_code).astype(bool)
     if not safe.all():
@@ -77,14 +98,18 @@ def _response_fields(response: Any) -> dict[str, Any]:
     if sensitivity is None:
         return {}
     roots: dict[str, list[complex]] = {"poles": [], "zeros": []}
-    for stage in response.response_stages:
+    stages = response.response_stages
+    # A reversed polarity may be stated in the total, in a stage's gain or in its normalisation.
+    reverse = (sensitivity.value or 0) > 0 and sum((one.stage_gain or 0) < 0 for one in stages) % 2
+    reverse += sum((getattr(one, "normalization_factor", 0) or 0) < 0 for one in stages)
+    for stage in stages:
         kind = getattr(stage, "pz_transfer_function_type", "")
         if kind.startswith("LAPLACE"):
             to_radians = 2 * np.pi if "HERTZ" in kind else 1
             for name, found in roots.items():
                 found += [complex(root) * to_radians for root in getattr(stage, name)]
     return {
-        "gain": sensitivity.value,
+        "gain": sensitivity.value and sensitivity.value * (-1) ** reverse,
         "gain_hz": sensitivity.frequency,
         "input_units": (sensitivity.input_units or "").upper(),
         **{name: " ".join(map(str, found)) for name, found in roots.items()},
@@ -117,26 +142,40 @@ def metadata_from_inventory(inventory: Any) -> Metadata:
     return Metadata(tidy_stations(pd.DataFrame(stations, columns=names)), channel_table(channels))
 
 
-def _read_one(file: Path) -> Metadata:
-    if not is_xml(file):
-        return Metadata(read_user_table(file, STATION_COLUMNS), channel_table([]))
-    import obspy
+def _read_table(file: Path) -> Metadata:
+    sheet = read_sheet(file, STATION_COLUMNS + CHANNEL_COLUMNS[:2])
+    table = convert(sheet, STATION_COLUMNS)
+    if table.empty:
+        raise InputError(f"{file}: has column names but no stations.")
+    if "network" not in sheet.cells and table["station"].map(is_station_code).all():
+        table[["network", "station"]] = table["station"].str.split(".", expand=True)
+    for row in table.index[~station_codes(table).map(is_station_code)][:1]:
+        name = "station" if is_station_code(f"{table['network'][row]}.A") else "network"
+        raise sheet.error(row, name, "not a code. Use letters and digits.")
+    if not {"channel", "azimuth_deg"} <= sheet.cells.keys():
+        return Metadata(table, channel_table([]))
+    sheet = read_sheet(file, STATION_COLUMNS + CHANNEL_COLUMNS)
+    channels = table.join(convert(sheet, CHANNEL_COLUMNS))
+    channels = channels.assign(
+        location=channels["location"].str.strip("-") if "location" in sheet.cells else ANY_LOCATION,
+        input_units=channels["input_units"].str.upper(),
+    )
+    return Metadata(table, channel_table(channels[channels["channel"] != ""].to_dict("records")))
 
-    try:
-        with file.open("rb") as stream:
-            inventory = obspy.read_inventory(stream, format="STATIONXML")
-    except Exception as error:  # ObsPy raises many kinds for one cause.
-        raise InputError(f"{file}: not valid StationXML ({error}).") from None
-    return metadata_from_inventory(inventory)
+
+def _read_one(file: Path) -> Metadata:
+    return (
+        metadata_from_inventory(read_xml(file, "StationXML")) if is_xml(file) else _read_table(file)
+    )
 
 
 def read_stations(pattern: str | Path) -> Metadata:
-    """The metadata in one or more StationXML files or tables. A table has no channels."""
+    """The metadata in one or more StationXML files or tables."""
     parts = [_read_one(file) for file in matching_files(str(pattern))]
     if not parts:
         raise InputError(f"{pattern}: no such file. Check data.stations.")
     return Metadata(
-        tidy_stations(pd.concat([part.stations for part in parts])),
+        tidy_stations(pd.concat([part.stations for part in parts], ignore_index=True)),
         pd.concat([part.channels for part in parts], ignore_index=True),
     )
 

@@ -1,15 +1,15 @@
 """The one reader and the one writer of CSV tables."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from io import BytesIO
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
-from crustflow.runtime.errors import InputError
-from crustflow.runtime.paths import resolve_path
+from crustflow.formats.cells import FORMULA, PLAIN_NUMBER, convert, unguarded
+from crustflow.formats.columns import Column as Column
+from crustflow.formats.sheets import read_sheet
 
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
 # Columns of our own products that hold codes or words, whatever they look like.
@@ -21,53 +21,9 @@ TEXT_COLUMNS = (
 TIME_COLUMNS = ("time", "start", "end", "p_time")
 
 
-@dataclass(frozen=True)
-class Column:
-    """One column of a user's table.
-
-    A column that is not `required` may be absent or have blank cells, which get `default`.
-    """
-
-    name: str
-    kind: Literal["text", "number", "time"] = "number"
-    aliases: tuple[str, ...] = ()
-    required: bool = True
-    default: Any = None
-    limits: tuple[float, float] = (-np.inf, np.inf)
-
-
-def _convert(cells: pd.Series, column: Column, path: Path) -> pd.Series:
-    blank = cells == ""
-    if column.kind == "text":
-        values, bad = cells, blank & False
-    elif column.kind == "time":
-        values = parse_times(cells, errors="coerce")
-        bad = values.isna()
-    else:
-        values = pd.to_numeric(cells, errors="coerce").astype(float)
-        bad = ~values.between(*column.limits)
-    bad = bad | blank if column.required else bad & ~blank
-    if bad.any():
-        row = bad.idxmax()
-        raise InputError(f"{path}, line {row + 2}: {column.name} is {cells[row]!r}, not valid.")
-    return values if column.default is None else values.mask(blank, column.default)
-
-
 def read_user_table(path: str | Path, columns: Sequence[Column]) -> pd.DataFrame:
     """The named columns of a table that a user wrote, checked and converted. Times are UTC."""
-    file = resolve_path(path)
-    if not file.is_file():
-        raise InputError(f"{path}: no such file.")
-    cells = pd.read_csv(file, dtype=str, keep_default_na=False)
-    cells.columns = cells.columns.str.strip().str.lower()
-    table = {}
-    for column in columns:
-        name = next((name for name in (column.name, *column.aliases) if name in cells), None)
-        if name is None and column.required:
-            raise InputError(f"{path}: no column {column.name}.")
-        text = cells[name].str.strip() if name else pd.Series("", index=cells.index, dtype=str)
-        table[column.name] = _convert(text, column, file)
-    return pd.DataFrame(table)
+    return convert(read_sheet(path, columns), columns)
 
 
 def parse_times(text: pd.Series, errors: Literal["raise", "coerce"] = "raise") -> pd.Series:
@@ -78,8 +34,9 @@ def parse_times(text: pd.Series, errors: Literal["raise", "coerce"] = "raise") -
 
 def read_table(path: str | Path) -> pd.DataFrame:
     """A table that crustflow wrote. Codes stay text, and a blank one is the empty string."""
+    content = Path(path).read_bytes()
     table = pd.read_csv(
-        path,
+        BytesIO(content),
         dtype=dict.fromkeys(TEXT_COLUMNS + TIME_COLUMNS, str),
         keep_default_na=False,
         na_values=[""],
@@ -89,6 +46,28 @@ def read_table(path: str | Path) -> pd.DataFrame:
             table[name] = parse_times(table[name])
         elif name in TEXT_COLUMNS:
             table[name] = table[name].fillna("")
+    return _map_text(table, unguarded) if b"'" in content else table
+
+
+def _guarded(text: str) -> str:
+    """A cell that no spreadsheet runs as a formula, or takes for the end of a row."""
+    risky = FORMULA.match(text) and text.strip("-") and not PLAIN_NUMBER.fullmatch(text)
+    return ("'" if risky else "") + text.replace("\r", "\n")
+
+
+def _map_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    """The table with `change` applied to its column names and to every cell of text."""
+
+    def changed(value: Any) -> Any:
+        return change(value) if isinstance(value, str) else value
+
+    table = table.rename(columns=changed)
+    for place, kind in enumerate(table.dtypes):
+        if kind.kind == "O":
+            cells = table.iloc[:, place]
+            texts = {cell for cell in cells.tolist() if isinstance(cell, str)}
+            if any(change(text) != text for text in texts):
+                table.isetitem(place, cells.map(changed))
     return table
 
 
@@ -97,7 +76,7 @@ def write_table(table: pd.DataFrame, path: str | Path, source: str | None = None
     if source is not None:
         table = table.drop(columns="source", errors="ignore").assign(source=source)
     Path(path).parent.mkdir(parents=True, exist_ok=True)
-    table.to_csv(
+    _map_text(table, _guarded).to_csv(
         path, index=False, float_format="%.10g", date_format=TIME_FORMAT, lineterminator="\n"
     )
 
