@@ -1,4 +1,4 @@
-# The user's own files.
+# The user's own files, and files for other programs.
 
 
 include: "local_inputs.smk"
@@ -58,3 +58,25 @@ rule import_receiver_functions:
         code=library("import_receiver_functions"),
     script:
         "../scripts/import_receiver_functions.py"
+
+
+rule export_sac:
+    """Every station's receiver functions as SAC files, from any source."""
+    input:
+        receiver_functions=every_batch(f"{RESULTS}/rf/{{batch}}"),
+        table=f"{RESULTS}/rf.csv",
+    output:
+        files=directory(f"{RESULTS}/sac"),
+    log:
+        f"{RESULTS}/logs/export_sac.log",
+    conda:
+        "../envs/crustflow.yaml"
+    resources:
+        mem_mb=300,
+    params:
+        code=library("export_sac"),
+    script:
+        "../scripts/export_sac.py"
+
+
+offer("sac", "The receiver functions as SAC files, which the rf package reads.", "sac")

@@ -1,0 +1,71 @@
+"""Our receiver functions as SAC files, with the headers and the scale of the rf package."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from obspy.io.sac import SACTrace
+
+from crustflow.earth.geodesy import KM_PER_DEGREE
+
+# rf states the angle of incidence in iasp91.
+SURFACE_VP_KM_S = 5.8
+HEADERS = {
+    "evla": "event_latitude", "evlo": "event_longitude", "evdp": "depth_km", "mag": "magnitude",
+    "gcarc": "distance_deg", "baz": "back_azimuth_deg", "user7": "gaussian_a",
+    "user8": "fit_percent",
+}  # fmt: skip
+
+
+def _timing(origin: pd.Timestamp, p_time: pd.Timestamp) -> dict[str, Any]:
+    """The origin is the reference time. Where the time of P is unknown, P is put there too."""
+    if pd.isna(origin):
+        return {"a": 0.0}
+    reference = origin.floor("ms")
+    return {
+        "nzyear": reference.year, "nzjday": reference.dayofyear, "nzhour": reference.hour,
+        "nzmin": reference.minute, "nzsec": reference.second,
+        "nzmsec": reference.microsecond // 1000, "o": 0.0, "iztype": "io",
+        "a": 0.0 if pd.isna(p_time) else (p_time - reference).total_seconds(),
+    }  # fmt: skip
+
+
+def export_station(receiver_functions: xr.Dataset, status: pd.DataFrame, folder: Path) -> None:
+    """Write a radial and a transverse file for each trace. `status` is its part of rf.csv."""
+    attrs, time = receiver_functions.attrs, receiver_functions["time"].values
+    events = status.set_index("event_id")[["time", "p_time"]].to_dict("index")
+    shared = {
+        "knetwk": attrs["network"], "kstnm": attrs["station"], "stla": attrs["latitude"],
+        "stlo": attrs["longitude"], "stel": attrs["elevation_m"], "kuser0": "rf", "kuser1": "P",
+        "ka": "P", "kinst": "SYNTH" if attrs["source"] == "synthetic" else attrs["source"],
+        "delta": (time[-1] - time[0]) / (time.size - 1),
+    }  # fmt: skip
+    traces = {
+        "R": receiver_functions["radial"].values,
+        "T": receiver_functions["transverse"].values,
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    names: set[str] = set()
+    for row, trace in enumerate(receiver_functions.drop_dims("time").to_dataframe().itertuples()):
+        timing = _timing(*events[trace.event_id].values())
+        header = shared | timing | {key: getattr(trace, name) for key, name in HEADERS.items()}
+        header |= {
+            "b": timing["a"] + time[0],
+            "user0": np.degrees(np.arcsin(min(trace.slowness_s_km * SURFACE_VP_KM_S, 1))),
+            "user1": trace.slowness_s_km * KM_PER_DEGREE,
+        }
+        event = re.sub(r"[^A-Za-z0-9_-]", "_", trace.event_id)[:100]
+        name = f"{attrs['network']}.{attrs['station']}.{event}.a{trace.gaussian_a:g}"
+        name += f".{row}" if name.lower() in names else ""
+        names.add(name.lower())
+        for turn, (letter, samples) in zip((180, 270), traces.items(), strict=True):
+            own = header | {"kcmpnm": f"RF{letter}", "kevnm": event[-16:], "cmpinc": 90.0}
+            own["cmpaz"] = (trace.back_azimuth_deg + turn) % 360
+            if np.isfinite(samples[row]).all():
+                # rf gives a spike of 1 unit height, where ours has unit area.
+                data = (samples[row] * np.sqrt(np.pi) / trace.gaussian_a).astype("float32")
+                known = {key: value for key, value in own.items() if not pd.isna(value)}
+                SACTrace(data=data, **known).write(str(folder / f"{name}.{letter}.sac"))
