@@ -20,6 +20,7 @@ HEADER_BYTES, UNSET = 632, -12345
 FOOTER = (
     "delta", "b", "e", "o", "a", *(f"t{n}" for n in range(10)), "f", "evlo", "evla", "stlo", "stla",
 )  # fmt: skip
+WORDS = {"UP": "Z", "VERT": "Z", "NORTH": "N", "EAST": "E", "RAD": "R", "TRANS": "T", "TANG": "T"}
 Header = dict[str, Any]
 
 
@@ -36,6 +37,11 @@ def _sample_rate(delta_s: float, count: int) -> float:
     rate = 1 / delta_s
     plain = float(f"{rate:.4g}")
     return plain if abs(plain / rate - 1) < max(1e-7, min(1e-5, 0.25 / count)) else rate
+
+
+def is_sac(start: bytes) -> bool:
+    """Whether a file's first bytes are a SAC header."""
+    return _byte_order(start) is not None
 
 
 def read_header(path: str | Path) -> Header | None:
@@ -104,3 +110,24 @@ def header_facts(header: Header) -> dict[str, Any]:
         # Single precision holds seven digits; the rest would be noise in every table.
         **{name: float(f"{header.get(field, np.nan):.7g}") for name, field in fields.items()},
     }
+
+
+def channel_code(header: Header) -> str:
+    """A code that ends in the component's letter, also for NORTH, BHZ_00 or no name at all."""
+    name = header.get("kcmpnm", "").upper()
+    if word := next((word for word in WORDS if name.startswith(word)), None):
+        return WORDS[word]
+    if name or "cmpinc" not in header:
+        return name[:3] if name[3:4] in "_-." else name
+    if header["cmpinc"] in (0, 180):
+        return "Z"
+    # The letter only tells the two apart: their azimuths rotate them.
+    return "" if "cmpaz" not in header else "E" if 45 <= header["cmpaz"] % 180 < 135 else "N"
+
+
+def p_pick(header: Header) -> float:
+    """The time of P: a marker labelled P, or else an unlabelled `a` or `t0`."""
+    markers = [name for name in ("a", *(f"t{n}" for n in range(10))) if name in header]
+    labelled = [name for name in markers if header.get(f"k{name}", "").upper() in ("P", "IP", "EP")]
+    plain = [name for name in markers if name in ("a", "t0") and f"k{name}" not in header]
+    return next((header[name] for name in labelled + plain), np.nan)

@@ -8,7 +8,7 @@ import numpy as np
 
 from crustflow.config.data import HeaderMap
 from crustflow.earth.geodesy import EARTH_RADIUS_KM, KM_PER_DEGREE
-from crustflow.formats.sac import Header, header_facts
+from crustflow.formats.sac import Header, channel_code, header_facts
 from crustflow.runtime.errors import RejectedRecord
 
 
@@ -54,9 +54,7 @@ def _slowness_s_km(value: float) -> float:
 
 def _component(header: Header, path: Path, program: str | None) -> str:
     """R, Q or T, or Z for the source's own trace."""
-    letter = header.get("kcmpnm", " ")[-1].upper()
-    if header.get("kcmpnm", "").upper().startswith(("RADIAL", "TRANS", "TANG")):
-        return header["kcmpnm"][0].upper()
+    letter = channel_code(header)[-1:] or "?"
     if named := re.search(r"\.(?:it|eq)([rt])$", path.name, re.IGNORECASE):
         return named[1].upper()
     if letter in "RQT":
@@ -92,7 +90,7 @@ def describe(header: Header, path: Path, explicit: HeaderMap | None = None) -> d
     width = value(dialect.gaussian_a)
     return header_facts(header) | {
         "path": str(path),
-        "sensor": f"{header.get('khole', '').strip('-')}.{header.get('kcmpnm', '')[:-1]}",
+        "sensor": f"{header.get('khole', '').strip('-')}.{channel_code(header)[:-1]}",
         "program": program or "unknown",
         "component": _component(header, path, program),
         "first_s": first_s,

@@ -13,32 +13,34 @@ import pandas as pd
 from obspy.io.mseed.core import _is_mseed, _read_mseed
 from obspy.io.sac.core import _is_sac, _read_sac
 
-from crustflow.formats.sac import Header, header_facts, read_header
-from crustflow.formats.stations import station_codes
+from crustflow.formats import miniseed, sac
+from crustflow.formats.stations import is_station_code, station_codes
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.arrays import Array
-from crustflow.runtime.errors import RejectedRecord
+from crustflow.runtime.errors import InputError, RejectedRecord
+from crustflow.runtime.logs import log
 
 INDEX_FIELDS = [
-    "network",
-    "station",
-    "location",
-    "channel",
-    "start",
-    "end",
-    "sample_rate_hz",
-    "path",
-]
+    "network", "station", "location", "channel", "start", "end", "sample_rate_hz", "path",
+]  # fmt: skip
+# A row may add the piece of a miniSEED file that it lies in. Without, it means the whole file.
+PIECE_FIELDS = ["first_byte", "byte_count"]
+EPOCH = datetime(1970, 1, 1)
 
 
 class Segment(NamedTuple):
-    """An unbroken run of samples. `start_s` counts from 1970, UTC."""
+    """An unbroken run of samples. `start_s` counts from 1970, UTC.
+
+    SAC headers can state the direction, which serves where the metadata do not.
+    """
 
     location: str
     channel: str
     start_s: float
     sample_rate_hz: float
     counts: Array
+    azimuth_deg: float = np.nan
+    dip_deg: float = np.nan
 
 
 def epoch_seconds(times: Any) -> Any:
@@ -73,44 +75,76 @@ def index_rows(traces: Iterable[Any], path: str | Path) -> list[tuple[Any, ...]]
     ]
 
 
-def _as_time(seconds: float) -> datetime:
-    return datetime(1970, 1, 1) + timedelta(seconds=seconds)
+def _index_miniseed(path: Path) -> list[tuple[Any, ...]]:
+    rows, cause = [], f"{path}: holds no samples"
+    for piece in miniseed.pieces(path):
+        try:
+            runs = miniseed.read_runs(path, piece)
+        except RejectedRecord as failure:
+            runs, cause = [], failure.detail
+            log.info("Skipped %d bytes from byte %d of %s", piece[1], piece[0], cause)
+        for run in runs:
+            times = (EPOCH + timedelta(microseconds=time) for time in (run.start_us, run.end_us))
+            rows.append((*run[:4], *times, run.sample_rate_hz, str(path), *piece))
+    if not rows:
+        raise RejectedRecord("unreadable_file", cause)
+    return rows
 
 
-def _p_pick(header: Header) -> float:
-    """The time of P: `a` or a marker labelled P, or else an unlabelled `a` or `t0`."""
-    markers = [name for name in ("a", *(f"t{n}" for n in range(10))) if name in header]
-    labelled = [name for name in markers if header.get(f"k{name}", "").upper() in ("P", "IP", "EP")]
-    plain = [name for name in markers if name in ("a", "t0") and f"k{name}" not in header]
-    return next((header[name] for name in labelled + plain), np.nan)
+def _sac_header(path: str | Path) -> sac.Header | None:
+    """The header of a SAC file, and None for miniSEED."""
+    with Path(path).open("rb", buffering=0) as file:
+        start = file.read(sac.HEADER_BYTES)
+    if miniseed.is_miniseed(start):
+        return None
+    if not sac.is_sac(start):
+        raise RejectedRecord("unreadable_file", f"{path}: neither miniSEED 2 nor binary SAC")
+    return sac.read_header(path)
 
 
 def index_file(path: Path) -> tuple[list[tuple[Any, ...]], dict[str, Any] | None]:
     """A file's index rows and, if it is SAC, what its header says of station and earthquake."""
-    header = read_header(path)
+    header = _sac_header(path)
     if header is None:
-        return index_rows(read_traces(path, headonly=True), path), None
+        return _index_miniseed(path), None
     start_s, rate = header["reference_s"] + header.get("b", 0), header["sample_rate_hz"]
     end_s = start_s + (header["npts"] - 1) / rate
     if not (-3e9 < start_s <= end_s < 8e9):
         raise RejectedRecord("unreadable_file", f"{path}: the SAC header has no date")
-    onset_s = header["reference_s"] + _p_pick(header)
-    facts = header_facts(header) | {"start_s": start_s, "end_s": end_s, "onset_s": onset_s}
+    onset_s = header["reference_s"] + sac.p_pick(header)
+    facts = sac.header_facts(header) | {"start_s": start_s, "end_s": end_s, "onset_s": onset_s}
     codes = facts["network"], facts["station"], header.get("khole", "").strip("-")
-    times = _as_time(start_s), _as_time(end_s)
-    return [(*codes, header.get("kcmpnm", ""), *times, rate, str(path))], facts
+    times = (EPOCH + timedelta(seconds=time) for time in (start_s, end_s))
+    return [(*codes, sac.channel_code(header), *times, rate, str(path))], facts
 
 
 def write_index(rows: list[tuple[Any, ...]], folder: str | Path) -> None:
     """Write one index for each station in `rows`."""
     Path(folder).mkdir(parents=True, exist_ok=True)
-    index = pd.DataFrame(rows, columns=INDEX_FIELDS)
+    fields = INDEX_FIELDS + PIECE_FIELDS
+    index = pd.DataFrame([(*row, 0, 0)[: len(fields)] for row in rows], columns=fields)
     for code, own in index.groupby(station_codes(index)):
+        if not is_station_code(code):
+            raise InputError(f"{own['path'].iloc[0]}: {code!r} is not a station code.")
         write_table(own, Path(folder) / f"{code}.csv")
 
 
+def _sac_segment(path: str, header: sac.Header, start_s: float, end_s: float) -> Segment:
+    first_s, rate = header["reference_s"] + header.get("b", 0), header["sample_rate_hz"]
+    first, last = max(0, int((start_s - first_s) * rate) - 1), int((end_s - first_s) * rate) + 3
+    return Segment(
+        header.get("khole", "").strip("-"),
+        sac.channel_code(header),
+        first_s + first / rate,
+        rate,
+        sac.read_samples(path, header, first, last),
+        header.get("cmpaz", np.nan),
+        header.get("cmpinc", np.nan) - 90,
+    )
+
+
 class Archive:
-    """One station's records, found by time."""
+    """One station's records, found by time. Of a long file, only the part asked for is read."""
 
     def __init__(self, folder: str | Path, code: str) -> None:
         file = Path(folder) / f"{code}.csv"
@@ -118,21 +152,34 @@ class Archive:
         self.index = read_table(file) if file.exists() else pd.DataFrame(columns=INDEX_FIELDS)
         self._start_s = epoch_seconds(self.index["start"])
         self._end_s = epoch_seconds(self.index["end"])
-        self._paths = self.index["path"].to_numpy()
+        self._parts = self.index.reindex(columns=["path", *PIECE_FIELDS], fill_value=0).to_numpy()
+
+    def _read(self, part: tuple[str, int, int], start_s: float, end_s: float) -> list[Segment]:
+        path, first_byte, byte_count = part
+        if not byte_count and (header := _sac_header(path)):
+            return [_sac_segment(path, header, start_s, end_s)]
+        network, _, station = self.code.partition(".")
+        return [
+            Segment(run.location, run.channel, run.start_us / 1e6, run.sample_rate_hz, run.counts)
+            for piece in ([(first_byte, byte_count)] if byte_count else miniseed.pieces(path))
+            for run in miniseed.read_runs(path, piece, (station, start_s - 1, end_s + 1))
+            if run.station == station and run.network in (network, "") and run.counts is not None
+            if run.start_us <= end_s * 1e6 and run.end_us >= start_s * 1e6
+        ]
 
     def segments(self, start_s: float, end_s: float) -> list[Segment]:
-        """Every run of samples that touches the interval."""
+        """Runs of samples that hold all there is of the interval, and perhaps more."""
         touched = (self._start_s <= end_s) & (self._end_s >= start_s)
-        found = []
-        for path in dict.fromkeys(self._paths[touched]):
-            for trace in read_traces(path):
-                head = trace.stats
-                if f"{head.network}.{head.station}" != self.code:
-                    continue
-                first_s = head.starttime.timestamp
-                if first_s <= end_s and head.endtime.timestamp >= start_s:
-                    location = head.location.strip("- ")
-                    found.append(
-                        Segment(location, head.channel, first_s, head.sampling_rate, trace.data)
-                    )
+        found, failures = [], []
+        for part in dict.fromkeys(map(tuple, self._parts[touched])):
+            try:
+                found += self._read(part, start_s, end_s)
+            except RejectedRecord as failure:
+                failures.append(failure.detail)
+            except OSError as error:
+                failures.append(f"{part[0]}: {error.strerror}")
+        if failures and not found:
+            raise RejectedRecord("unreadable_file", failures[0])
+        for detail in failures:
+            log.warning("Skipped %s", detail)
         return found

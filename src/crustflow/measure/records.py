@@ -1,6 +1,7 @@
 """From raw counts to vertical, radial and transverse motion around P."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -67,21 +68,35 @@ def _transfer(channel: Channel, reference: Channel, frequency_hz: Array) -> Arra
     return shape / channel.displacement_response(frequency)
 
 
-def _cosines(letters: str, channels: list[Channel], back_azimuth_deg: float) -> tuple[Array, bool]:
+@lru_cache(maxsize=64)
+def _filter(
+    channel: Channel, reference: Channel, highpass_hz: float, step_hz: float, count: int
+) -> Array:
+    frequency_hz = step_hz * np.arange(count)
+    return butterworth(frequency_hz, highpass_hz) * _transfer(channel, reference, frequency_hz)
+
+
+def _cosines(
+    letters: str, channels: list[Channel], windows: list[Segment], back_azimuth_deg: float
+) -> tuple[Array, bool]:
+    """What each channel records of Z, R and T, and whether the azimuths are known."""
     if letters == "ZRT":
         return np.eye(3), True
-    stated = np.array([(channel.azimuth_deg, channel.dip_deg) for channel in channels])
+    stated = np.array([(channel.azimuth_deg, channel.dip_deg) for channel in channels], float)
+    stated = np.where(np.isnan(stated), [(one.azimuth_deg, one.dip_deg) for one in windows], stated)
     nominal = np.array([NOMINAL.get(letter, (np.nan, np.nan)) for letter in letters], float)
     azimuth, dip = np.where(np.isnan(stated), nominal, stated).T
+    numbered = [letters.index(letter) for letter in "12" if letter in letters]
+    # Seafloor metadata often give both horizontals azimuth 0 to mean that it is unknown.
+    unknown = bool(numbered) and not np.ptp(stated[numbered, 0]) > 0  # True for NaN too.
+    if unknown:
+        azimuth[numbered] = nominal[numbered, 0]
     cosines = axis_cosines(azimuth, dip, back_azimuth_deg)
     if np.isnan(cosines).any() or abs(np.linalg.det(cosines)) < 0.5:
         raise RejectedRecord(
             "bad_orientation", f"azimuths {azimuth} and dips {dip} do not span 3-D"
         )
-    guessed = [
-        letter in "12" and np.isnan(own[0]) for letter, own in zip(letters, stated, strict=True)
-    ]
-    return cosines, not any(guessed)
+    return cosines, not unknown
 
 
 def _sensor_record(
@@ -119,12 +134,12 @@ def _sensor_record(
         check_samples(window)
         resampler = Resampler(window, start_s, end_s, settings.sample_rate_hz)
         frequency = resampler.frequency_hz
-        highpass = butterworth(frequency, settings.highpass_hz)
-        traces.append(resampler.samples(highpass * _transfer(channel, channels[0], frequency)))
+        shape = _filter(channel, channels[0], settings.highpass_hz, frequency[1], frequency.size)
+        traces.append(resampler.samples(shape))
     level = np.linalg.norm(traces, axis=1)
     if level.min() < DEAD_RATIO * level.max():
         raise RejectedRecord("dead_channel", f"{windows[level.argmin()].channel} is nearly silent")
-    cosines, oriented = _cosines(letters, channels, back_azimuth_deg)
+    cosines, oriented = _cosines(letters, channels, windows, back_azimuth_deg)
     name = f"{windows[0].location}.{windows[0].channel[:-1]}"
     motion = np.zeros((3, count))
     motion[:, : traces[0].size] = np.linalg.inv(cosines) @ traces

@@ -1,5 +1,6 @@
 """The user's own files."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -42,6 +43,10 @@ def _read_each(patterns: list[str], read: Callable[[Path], Any], kind: str) -> l
     found, skipped = [], []
     for file in matching_files(patterns):
         try:
+            if re.search("[\r\ud800-\udfff]", str(file)):
+                raise RejectedRecord(
+                    "unreadable_file", f"{str(file)!r}: the name is not plain text"
+                )
             found.append(read(file))
         except RejectedRecord as failure:
             skipped.append(failure.detail)
