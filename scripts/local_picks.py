@@ -1,0 +1,9 @@
+"""Read the user's picks, events and stations."""
+
+from crustflow.config.data import DataSettings
+from crustflow.runtime.logs import logged
+from crustflow.sources.bulletins import local_bulletin
+
+with logged(snakemake.log[0]):
+    data, weights = DataSettings(**snakemake.params.data), snakemake.params.relocation
+    local_bulletin(data, **weights).write(snakemake.output, snakemake.wildcards.source)

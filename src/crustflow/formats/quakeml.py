@@ -1,0 +1,160 @@
+"""Picks and hypocentres as QuakeML 1.2, one event at a time: ObsPy would hold them all."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+from xml.etree import ElementTree
+from xml.sax.saxutils import escape, quoteattr
+
+import numpy as np
+import pandas as pd
+
+from crustflow.earth.geodesy import KM_PER_DEGREE
+from crustflow.formats.events import _short_id
+from crustflow.formats.tables import TIME_FORMAT, parse_times
+from crustflow.runtime.errors import InputError
+
+ROOT_ID = "smi:local/crustflow"
+
+
+def _preferred(event: Any, kind: str) -> Any:
+    choices = event.findall(f"{{*}}{kind}")
+    wanted = event.findtext(f"{{*}}preferred{kind.title()}ID", "").strip()
+    chosen = [one for one in choices if one.get("publicID") == wanted] or choices
+    return chosen[0] if chosen else ElementTree.Element(kind)
+
+
+def _text(element: Any, *path: str) -> str:
+    return (element.findtext("/".join(f"{{*}}{name}" for name in path)) or "").strip()
+
+
+def _picks_of(event: Any) -> Iterator[tuple[str, str, str, str, float]]:
+    """The preferred origin's arrivals or, if it has none, every pick that is not rejected."""
+    listed = _preferred(event, "origin").iterfind("{*}arrival")
+    arrivals = {_text(arrival, "pickID"): arrival for arrival in listed}
+    for pick in event.iterfind("{*}pick"):
+        arrival, codes = arrivals.get(pick.get("publicID"), pick), pick.find("{*}waveformID")
+        unused = (arrivals and arrival is pick) or _text(pick, "evaluationStatus") == "rejected"
+        yield (
+            "" if codes is None else codes.get("networkCode", ""),
+            "" if codes is None else codes.get("stationCode", ""),
+            _text(arrival, "phase") or _text(pick, "phaseHint"),
+            _text(pick, "time", "value"),
+            0.0 if unused else max(float(_text(arrival, "timeWeight") or 1), 0.0),
+        )
+
+
+def read_quakeml(stream: IO[bytes], origin: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The picks and the events of a QuakeML document, which `origin` names in messages."""
+    picks: list[tuple[Any, ...]] = []
+    events = []
+    try:
+        for _, event in ElementTree.iterparse(stream):
+            if event.tag.rpartition("}")[2] != "event":
+                continue
+            if own := list(_picks_of(event)):
+                chosen = _preferred(event, "origin")
+                time = _text(chosen, "time", "value") or min(pick[3] for pick in own)
+                name = _short_id(event.get("publicID", "")) or re.sub(r"[-:]", "", time)[:18]
+                texts = [_text(chosen, key, "value") for key in ("latitude", "longitude", "depth")]
+                texts.append(_text(_preferred(event, "magnitude"), "mag", "value"))
+                latitude, longitude, depth_m, magnitude = (float(text or "nan") for text in texts)
+                events.append((name, time, latitude, longitude, depth_m / 1000, magnitude))
+                picks += [(name, *pick) for pick in own]
+            event.clear()
+        tables = (
+            pd.DataFrame(
+                picks, columns=["event_id", "network", "station", "phase", "time", "weight"]
+            ),
+            pd.DataFrame(
+                events,
+                columns=["event_id", "time", "latitude", "longitude", "depth_km", "magnitude"],
+            ),
+        )
+        for table in tables:
+            table["time"] = parse_times(table["time"])
+            if table["time"].isna().any():
+                raise ValueError("a pick has no time")
+    except (ElementTree.ParseError, ValueError) as error:
+        raise InputError(f"{origin}: not valid QuakeML ({str(error).splitlines()[0]}).") from None
+    return tables
+
+
+def _tags(**values: Any) -> str:
+    return "".join(
+        f"<{name}>{f'{value:.9g}' if isinstance(value, float) else value}</{name}>"
+        for name, value in values.items()
+        if not pd.isna(value)
+    )
+
+
+def _origin(event: Any, name: str, arrivals: str, comment: str) -> str:
+    # The horizontal error is that of the worst direction, so it bounds both of these.
+    error_deg = event.error_horizontal_km / KM_PER_DEGREE
+    fields = _tags(
+        time=_tags(value=event.time.strftime(TIME_FORMAT), uncertainty=event.error_time_s),
+        latitude=_tags(value=event.latitude, uncertainty=error_deg),
+        longitude=_tags(
+            value=event.longitude, uncertainty=error_deg / np.cos(np.radians(event.latitude))
+        ),
+        depth=_tags(value=event.depth_km * 1000, uncertainty=event.error_depth_km * 1000),
+        quality=_tags(
+            usedPhaseCount=int(event.n_picks),
+            standardError=event.rms_s,
+            azimuthalGap=event.gap_deg,
+            minimumDistance=event.nearest_km / KM_PER_DEGREE,
+        ),
+        originUncertainty=_tags(
+            horizontalUncertainty=event.error_horizontal_km * 1000,
+            preferredDescription="horizontal uncertainty",
+        ),
+        comment=_tags(text=escape(f"{comment} {event.flags}".strip())),
+    )
+    return f'<origin publicID="{ROOT_ID}/origin/{name}">{fields}\n{arrivals}</origin>\n'
+
+
+def _event(event: Any, picks: pd.DataFrame, comment: str) -> str:
+    name = re.sub(r"[^\w.-]", lambda odd: f"~{ord(odd[0]):x}", event.event_id, flags=re.ASCII)
+    body = arrivals = ""
+    for number, pick in enumerate(picks.itertuples()):
+        own, phase = f"{name}/{number}", escape(pick.phase)
+        codes = f"networkCode={quoteattr(pick.network)} stationCode={quoteattr(pick.station)}"
+        fields = _tags(time=_tags(value=pick.stamp), phaseHint=phase)
+        body += f'<pick publicID="{ROOT_ID}/pick/{own}">{fields}<waveformID {codes}/></pick>\n'
+        fields = _tags(
+            pickID=f"{ROOT_ID}/pick/{own}",
+            phase=phase,
+            timeCorrection=pick.station_delay_s + pick.slab_delay_s,
+            azimuth=pick.azimuth_deg,
+            distance=pick.distance_km / KM_PER_DEGREE,
+            timeResidual=pick.residual_s,
+            timeWeight=pick.final_weight,
+        )
+        arrivals += f'<arrival publicID="{ROOT_ID}/arrival/{own}">{fields}</arrival>\n'
+    if event.status == "located":
+        body += _origin(event, name, arrivals, comment)
+        body += _tags(preferredOriginID=f"{ROOT_ID}/origin/{name}")
+    else:
+        body += _tags(comment=_tags(text=escape(f"{comment} Not located: {event.reason}.")))
+    if not pd.isna(event.magnitude):
+        size = _tags(mag=_tags(value=event.magnitude))
+        body += f'<magnitude publicID="{ROOT_ID}/magnitude/{name}">{size}</magnitude>'
+    return f'<event publicID="{ROOT_ID}/event/{name}">\n{body}</event>\n'
+
+
+def write_quakeml(
+    events: pd.DataFrame, arrivals: pd.DataFrame, path: str | Path, source: str
+) -> None:
+    """Write located events with their picks and residuals. Each says where its data came from."""
+    picks = arrivals.assign(stamp=arrivals["time"].dt.strftime(TIME_FORMAT)).groupby("event_id")
+    with Path(path).open("w", encoding="utf-8") as file:
+        file.write(
+            '<?xml version="1.0" encoding="utf-8"?>\n<q:quakeml '
+            'xmlns="http://quakeml.org/xmlns/bed/1.2" '
+            'xmlns:q="http://quakeml.org/xmlns/quakeml/1.2">\n'
+            f'<eventParameters publicID="{ROOT_ID}/relocation">\n'
+        )
+        for event in events.itertuples():
+            file.write(_event(event, picks.get_group(event.event_id), f"Source: {source}."))
+        file.write("</eventParameters>\n</q:quakeml>\n")
