@@ -2,8 +2,8 @@
 
 Horizontal displacement u and normal stress s are in phase, and vertical displacement w and shear
 stress t a quarter cycle from them. Carrying that factor i in w and t makes every layer matrix
-real for waves that propagate, which quarters the arithmetic. Damped frequencies and evanescent
-waves run through the same code with complex numbers.
+real, evanescent layers included. Damping is a second matrix, the same at every frequency, that
+mixes the real and imaginary parts. So all the work is short real loops over frequency.
 """
 
 from typing import Any
@@ -33,25 +33,50 @@ def fill_phases(first: Any, step: Any, cos: Array, sin: Array) -> None:
 
 
 @kernel
-def _cross_layer(
-    state: Array, phases: Array, p: float, qp: Any, qs: Any, vs: float, rho: float
-) -> None:
-    """Carry one solution (rows u, s, w, t) from the top of a layer to its base."""
-    shear = 2 * rho * vs * vs * p
-    gamma = rho - shear * p
-    per_rho, per_qp, per_qs = 1 / rho, 1 / qp, 1 / qs
-    u, s, w, t = state[0], state[1], state[2], state[3]
-    cos_p, sin_p, cos_s, sin_s = phases[0], phases[1], phases[2], phases[3]
-    for k in range(u.size):
-        # Sums and differences of the up- and down-going P (a, b) and S (c, e) amplitudes.
-        a = (shear * u[k] + s[k]) * per_rho
-        c = (gamma * u[k] - p * s[k]) * per_rho
-        b = (gamma * w[k] + p * t[k]) * per_rho
-        e = (t[k] - shear * w[k]) * per_rho
-        a, b = a * cos_p[k] + b * sin_p[k] * per_qp, b * cos_p[k] - a * sin_p[k] * qp
-        c, e = c * cos_s[k] + e * sin_s[k] * qs, e * cos_s[k] - c * sin_s[k] * per_qs
-        u[k], s[k] = p * a + c, gamma * a - shear * c
-        w[k], t[k] = b - p * e, shear * b + gamma * e
+def _fill_layer(squared: float, angle_step: float, terms: Array) -> None:
+    """cos(x q), sin(x q) / q and q sin(x q) (rows) at x = k `angle_step`, from q squared."""
+    cos, over, times = terms[0], terms[1], terms[2]
+    q = max(np.sqrt(abs(squared)), 1e-12)
+    if squared >= 0:
+        fill_phases(0.0, angle_step * q, cos, over)
+    else:
+        for k in range(cos.size):
+            cos[k], over[k] = np.cosh(k * angle_step * q), np.sinh(k * angle_step * q)
+    for k in range(cos.size):
+        over[k] /= q
+        times[k] = over[k] * squared
+
+
+@kernel
+def _turn(xs: Array, ys: Array, terms: Array) -> None:
+    """Carry one wave type's pair of amplitudes across a layer, a run of frequencies at a time."""
+    cos, over, times = terms[0], terms[1], terms[2]
+    for first in range(0, xs.size, cos.size):
+        x, y = xs[first:], ys[first:]
+        for k in range(cos.size):
+            x[k], y[k] = x[k] * cos[k] + y[k] * over[k], y[k] * cos[k] - x[k] * times[k]
+
+
+@kernel
+def _mix(x: Array, y: Array, xx: float, xy: float, yx: float, yy: float) -> None:
+    for k in range(x.size):
+        x[k], y[k] = xx * x[k] + xy * y[k], yx * x[k] + yy * y[k]
+
+
+@kernel
+def _damp(x: Array, y: Array, squared: float, decay: float) -> None:
+    """`_turn` at the frequency -i `decay` / thickness. The second halves are imaginary parts."""
+    q = max(np.sqrt(abs(squared)), 1e-12)
+    cos = np.cosh(decay * q) if squared >= 0 else np.cos(decay * q)
+    over = (np.sinh(decay * q) if squared >= 0 else np.sin(decay * q)) / q
+    half = x.size // 2
+    _mix(x[:half], y[half:], cos, over, over * squared, cos)
+    _mix(x[half:], y[:half], cos, -over, -over * squared, cos)
+
+
+@kernel
+def _value(parts: Array, k: int, count: int) -> complex:
+    return complex(parts[k], parts[k + 2 * count] if parts.size > 2 * count else 0.0)
 
 
 @kernel
@@ -61,47 +86,68 @@ def _response(
     vs: Array,
     rho: Array,
     p: float,
-    first: Any,
+    damping: float,
     step: float,
     count: int,
 ) -> tuple[Array, Array]:
-    one = first * 0 + 1  # Real or complex, as the first frequency is.
-    phases = np.full((4, count), one)
-    # Two solutions that satisfy the surface: one moves along it, the other across it.
-    along, across = np.full((4, count), 0 * one), np.full((4, count), 0 * one)
-    along[0], across[2] = one, one
+    # Within a layer, a and b are the sum and difference of the down- and up-going P amplitudes,
+    # and c and e of S. At the surface they start as u, w, s and t themselves. Each holds the two
+    # solutions that satisfy the surface, one moving along it and one across it, end to end.
+    size = (4 if damping else 2) * count
+    a, b, c, e = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
+    terms, lift = np.empty((3, count)), np.empty(count, np.complex128)
+    for k in range(count):
+        a[k], b[count + k] = 1.0, 1.0
     top = 0
     if vs[0] == 0:
-        q = np.sqrt(one * (vp[0] ** -2 - p * p))
-        fill_phases(first * q * thickness[0], step * q * thickness[0], across[2], across[1])
-        across[1] *= rho[0] / q
+        squared = vp[0] ** -2 - p * p
+        _fill_layer(squared, step * thickness[0], terms)
+        _turn(c, b, terms)
+        if damping:
+            _damp(c, b, squared, damping * thickness[0])
+        _mix(c, e, rho[0], 0.0, 0.0, 1.0)
         top = 1
-    lift = across[2].copy()
+    for k in range(count):
+        lift[k] = _value(b, count + k, count)
 
-    for j in range(top, vp.size - 1):
-        qp, qs = np.sqrt(one * (vp[j] ** -2 - p * p)), np.sqrt(one * (vs[j] ** -2 - p * p))
-        fill_phases(first * qp * thickness[j], step * qp * thickness[j], phases[0], phases[1])
-        fill_phases(first * qs * thickness[j], step * qs * thickness[j], phases[2], phases[3])
-        _cross_layer(along, phases, p, qp, qs, vs[j], rho[j])
-        _cross_layer(across, phases, p, qp, qs, vs[j], rho[j])
+    # How the amplitudes of the layer above make up u and s (from a, c), and w and t (from b, e).
+    ua, uc, sa, sc, wb, we, tb, te = 1.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 1.0
+    for j in range(top, vp.size):
+        shear, per_rho = 2 * vs[j] ** 2 * p, 1 / rho[j]
+        gamma = 1 - shear * p
+        _mix(
+            a, c, shear * ua + per_rho * sa, shear * uc + per_rho * sc,
+            gamma * ua - p * per_rho * sa, gamma * uc - p * per_rho * sc,
+        )  # fmt: skip
+        _mix(
+            b, e, gamma * wb + p * per_rho * tb, gamma * we + p * per_rho * te,
+            per_rho * tb - shear * wb, per_rho * te - shear * we,
+        )  # fmt: skip
+        if j == vp.size - 1:
+            break
+        ua, uc, sa, sc = p, 1.0, rho[j] * gamma, -rho[j] * shear
+        wb, we, tb, te = 1.0, -p, rho[j] * shear, rho[j] * gamma
+        squared_p, squared_s = vp[j] ** -2 - p * p, vs[j] ** -2 - p * p
+        _fill_layer(squared_p, step * thickness[j], terms)
+        _turn(a, b, terms)
+        # The S pair turns the other way, which is the same as crossing the layer upward.
+        _fill_layer(squared_s, -step * thickness[j], terms)
+        _turn(e, c, terms)
+        if damping:
+            _damp(a, b, squared_p, damping * thickness[j])
+            _damp(e, c, squared_s, -damping * thickness[j])
 
-    # Mix the two so that the half-space sends up a unit P wave and no S wave.
+    # Mix the two solutions so that the half-space sends up a unit P wave and no S wave.
     per_qp, per_qs = (vp[-1] ** -2 - p * p) ** -0.5, (vs[-1] ** -2 - p * p) ** -0.5
-    shear = 2 * rho[-1] * vs[-1] ** 2 * p
-    gamma = rho[-1] - shear * p
-    scale = 2 * rho[-1] * vp[-1]
     radial, vertical = np.empty(count, np.complex128), np.empty(count, np.complex128)
     for k in range(count):
-        u, s, w, t = along[0, k], along[1, k], along[2, k], along[3, k]
-        p_along = shear * u + s - 1j * ((gamma * w + p * t) * per_qp)
-        s_along = (gamma * u - p * s) * per_qs - 1j * (t - shear * w)
-        u, s, w, t = across[0, k], across[1, k], across[2, k], across[3, k]
-        p_across = shear * u + s - 1j * ((gamma * w + p * t) * per_qp)
-        s_across = (gamma * u - p * s) * per_qs - 1j * (t - shear * w)
+        p_along = _value(a, k, count) - 1j * per_qp * _value(b, k, count)
+        s_along = per_qs * _value(c, k, count) - 1j * _value(e, k, count)
+        p_across = _value(a, count + k, count) - 1j * per_qp * _value(b, count + k, count)
+        s_across = per_qs * _value(c, count + k, count) - 1j * _value(e, count + k, count)
         determinant = p_along * s_across - p_across * s_along
-        share = determinant.conjugate() * (scale / (determinant.real**2 + determinant.imag**2))
-        radial[k] = s_across * share
-        vertical[k] = 1j * s_along * lift[k] * share
+        share = determinant.conjugate() * (2 * vp[-1] / (determinant.real**2 + determinant.imag**2))
+        radial[k], vertical[k] = s_across * share, 1j * s_along * lift[k] * share
     return radial, vertical
 
 
@@ -118,6 +164,4 @@ def surface_response(
             f"No P wave of slowness {slowness_s_km:g} s/km propagates in a half-space of "
             f"{model.vp_km_s[-1]:g} km/s. Give slowness in s/km."
         )
-    stays_real = damping_per_s == 0 and slowness_s_km * model.vp_km_s.max() < 1
-    first = 0.0 if stays_real else -1j * damping_per_s
-    return _response(*model, float(slowness_s_km), first, 2 * np.pi * step_hz, count)
+    return _response(*model, float(slowness_s_km), float(damping_per_s), 2 * np.pi * step_hz, count)

@@ -1,5 +1,7 @@
 """Receiver functions predicted for a layered model."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from crustflow.earth.layers import LayeredModel
@@ -13,6 +15,29 @@ GAUSSIAN_REACH = np.sqrt(np.log(1e9)) / np.pi
 WRAP_AROUND = 1e-3
 
 
+@lru_cache(maxsize=32)
+def _plan(
+    first_s: float, step_s: float, size: int, gaussian_a: float
+) -> tuple[int, float, Array, slice, Array]:
+    """Transform length, damping, filter, the samples to keep, and what undoes the damping."""
+    # The transform must start ahead of direct P, whatever lags are asked for.
+    lead = max(0, int(np.ceil((first_s + 5 / gaussian_a) / step_s)))
+    length = fast_length(2 * (size + lead))
+    duration_s = length * step_s
+    count = min(length // 2 + 1, int(GAUSSIAN_REACH * gaussian_a * duration_s) + 2)
+    damping = -np.log(WRAP_AROUND) / duration_s
+    frequency = np.arange(count) / duration_s - 1j * damping / (2 * np.pi)
+    shift = np.exp(2j * np.pi * frequency * (first_s - lead * step_s))
+    growth = np.exp(damping * step_s * np.arange(lead, lead + size)) / step_s
+    return (
+        length,
+        damping,
+        gaussian(frequency, gaussian_a) * shift,
+        slice(lead, lead + size),
+        growth,
+    )
+
+
 def synthetic_rf(
     model: LayeredModel, slowness_s_km: float, time_s: Array, gaussian_a: float
 ) -> Array:
@@ -22,15 +47,10 @@ def synthetic_rf(
     damped and do not wrap around into it.
     """
     step_s = float(time_s[1] - time_s[0])
-    # The transform must start ahead of direct P, whatever lags are asked for.
-    lead = max(0, int(np.ceil((time_s[0] + 5 / gaussian_a) / step_s)))
-    length = fast_length(2 * (time_s.size + lead))
-    duration_s = length * step_s
-    count = min(length // 2 + 1, int(GAUSSIAN_REACH * gaussian_a * duration_s) + 2)
-    damping = -np.log(WRAP_AROUND) / duration_s
-    radial, vertical = surface_response(model, slowness_s_km, 1 / duration_s, count, damping)
-    frequency = np.arange(count) / duration_s - 1j * damping / (2 * np.pi)
-    shift = np.exp(2j * np.pi * frequency * (time_s[0] - lead * step_s))
-    trace = np.fft.irfft(radial / vertical * gaussian(frequency, gaussian_a) * shift, length)
-    kept = np.arange(lead, lead + time_s.size)
-    return trace[kept] * np.exp(damping * step_s * kept) / step_s
+    length, damping, pulse, kept, growth = _plan(
+        float(time_s[0]), step_s, time_s.size, float(gaussian_a)
+    )
+    radial, vertical = surface_response(
+        model, slowness_s_km, 1 / (length * step_s), pulse.size, damping
+    )
+    return np.fft.irfft(radial / vertical * pulse, length)[kept] * growth

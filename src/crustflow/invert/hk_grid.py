@@ -1,6 +1,6 @@
 """Stacking receiver functions over depth and Vp/Vs (Zhu and Kanamori, 2000)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def mute_direct_p(radial: Array, time_s: Array, gaussian_a: float) -> Array:
 
 @kernel
 def _accumulate(
-    traces: Array,
+    steps: Array,
     zero: float,
     rates: Array,
     depths: Array,
@@ -45,23 +45,39 @@ def _accumulate(
     sums: Array,
     squares: Array,
 ) -> None:
-    """`rates` is delay in samples per km, over (phase, trace, Vp/Vs). P is at sample `zero`."""
-    last = traces.shape[1] - 2
-    total = np.empty(depths.size)
+    """`rates` is delay in samples per km, over (phase, trace, Vp/Vs). P is at sample `zero`.
+
+    `steps` packs each sample and the rise to the next, as two float32, into one integer. One
+    look-up then fetches both, and the short loops around it vectorise.
+    """
+    count, last = depths.size, np.float32(steps.shape[1] - 1)
+    left, fetched = np.empty(3 * count, np.uint32), np.empty(3 * count, np.int64)
+    values, pairs = np.empty(3 * count, np.float32), fetched.view(np.float32)
+    ps, ppps, ppss = values[:count], values[count : 2 * count], values[2 * count :]
+    w_ps, w_ppps, w_ppss = weights
     for j in range(rates.shape[2]):
-        for i in range(traces.shape[0]):
-            trace = traces[i]
-            total[:] = 0
+        sum_ps, sum_ppps, sum_ppss, square = sums[0, j], sums[1, j], sums[2, j], squares[j]
+        for i in range(steps.shape[0]):
             for phase in range(3):
-                rate, weight, row = rates[phase, i, j], weights[phase], sums[phase, j]
-                for k in range(depths.size):
-                    position = zero + rate * depths[k]
-                    left = np.uint32(min(position, last))
-                    share = position - left if position <= last + 1 else np.nan
-                    value = trace[left] + share * (trace[left + np.uint32(1)] - trace[left])
-                    row[k] += value
-                    total[k] += weight * value if weight else 0.0
-            squares[j] += total * total
+                rate, samples, shares = (
+                    rates[phase, i, j],
+                    left[phase * count :],
+                    values[phase * count :],
+                )
+                for k in range(count):
+                    position = min(zero + rate * depths[k], last)
+                    samples[k] = np.int32(position)
+                    shares[k] = position - np.float32(np.int32(position))
+            trace = steps[i]
+            for k in range(3 * count):
+                fetched[k] = trace[left[k]]
+            for k in range(3 * count):
+                values[k] = pairs[2 * k] + values[k] * pairs[2 * k + 1]
+            for k in range(count):
+                sum_ps[k] += ps[k]
+                sum_ppps[k] += ppps[k]
+                sum_ppss[k] += ppss[k]
+                square[k] += (w_ps * ps[k] + w_ppps * ppps[k] + w_ppss * ppss[k]) ** 2
 
 
 def stack_grid(
@@ -88,11 +104,16 @@ def stack_grid(
     signs = np.array(POLARITIES)
     shares = np.array(weights, float) / sum(weights)
     sums, squares = np.zeros((3, vpvs.size, depth_km.size)), np.zeros((vpvs.size, depth_km.size))
-    traces = np.ascontiguousarray(radial, float)
+    steps = np.zeros((*radial.shape, 2), "float32")
+    steps[..., 0], steps[:, :-1, 1] = radial, np.diff(radial)
+    single: Any = np.float32
+    zero, rates, depths = single(-time_s[0] / step_s), single(delays / step_s), single(depth_km)
     _accumulate(
-        traces, -time_s[0] / step_s, delays / step_s, depth_km, shares * signs, sums, squares
+        steps.reshape(count, -1).view("int64"), zero, rates, depths, shares * signs, sums, squares
     )
     phases = sums * (signs / count)[:, None, None]
+    for row in np.flatnonzero(shares == 0):  # Only a phase with no weight may leave the traces.
+        phases[row, np.outer(delays[row].max(0), depth_km) > time_s[-1]] = np.nan
     stack = np.tensordot(shares[shares > 0], phases[shares > 0], 1)
     variance = np.maximum(squares - count * stack**2, 0) / (count - 1 or np.nan)
     return HkGrid(phases, stack, variance)
