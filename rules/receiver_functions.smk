@@ -51,6 +51,7 @@ rule deconvolve:
     """Receiver functions of one batch, and the tests of their quality."""
     input:
         records=rules.prepare_records.output.records,
+        orientation=f"{RESULTS}/orientation/{{batch}}_periods.csv",
     output:
         receiver_functions=directory(f"{RESULTS}/rf/{{batch}}"),
     log:
@@ -62,6 +63,7 @@ rule deconvolve:
     params:
         deconvolution=settings("deconvolution"),
         qc=settings("qc"),
+        orientation=settings("orientation", "apply"),
         files=files_named("qc", "decisions"),
         code=library("deconvolve"),
     script:

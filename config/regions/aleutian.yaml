@@ -68,6 +68,21 @@ hk:
       back_azimuth_deg: [[60, 300]]
       constrained: {depth_km: [31, 39]}
 
+mid_crust:
+  vp_km_s: 6.5
+  stations:
+    NIKH: {vp_km_s: 6.3}
+
+prediction:
+  slab_depth_km: [65, 95]
+
+# At each Akutan station: the range in which the paper sees the magma body, then the rest.
+slow_layer:
+  stations:
+    AKRB: {back_azimuth_deg: [[80, 115], [115, 80]]} # ours: the paper's 90 to 105, widened
+    AKGG: {back_azimuth_deg: [[90, 270], [270, 90]]}
+    AKUT: {back_azimuth_deg: [[220, 260], [260, 220]]}
+
 summary:
   groups:
     without Attu: [SMY, ADK, ATKA, NIKO, NIKH, UNV, AKRB, AKGG, AKUT, FALS, SDPT]

@@ -55,6 +55,15 @@ def test_new_weights_rerun_only_the_search_and_what_follows_it(built):
     }  # fmt: skip
 
 
+def test_layers_within_the_crust_are_found_where_planted_and_nowhere_else(built):
+    snakemake(built[0], "results/aleutian/synthetic/comparison_layers.csv")
+    table = read_table(built[1] / "comparison_layers.csv")
+    assert table["depth_km"].notna().tolist() == table["planted_depth_km"].notna().tolist()
+    miss_km = (table["depth_km"] - table["planted_depth_km"]).abs().groupby(table["boundary"])
+    assert miss_km.count().to_dict() == {"mid_crust": 2, "slow_base": 3, "slow_top": 3}
+    assert miss_km.max()["mid_crust"] <= 2 and miss_km.max()["slow_top"] <= 1.5
+
+
 def test_a_mistake_in_the_region_stops_the_run_before_any_job(tmp_path):
     write_region(tmp_path, "andes", "hk: {vp_km_s: 6500}")
     output = snakemake(tmp_path, "andes_hk", succeeds=False)

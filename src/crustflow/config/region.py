@@ -11,6 +11,13 @@ from crustflow.config.download import DownloadSettings
 from crustflow.config.hk import HkSettings
 from crustflow.config.joint import JointSettings
 from crustflow.config.layers import LayersSettings
+from crustflow.config.modelling import (
+    MidCrustSettings,
+    PredictionSettings,
+    SensitivitySettings,
+    SlowLayerSettings,
+)
+from crustflow.config.orientation import OrientationSettings
 from crustflow.config.petrology import PetrologySettings
 from crustflow.config.receiver_functions import (
     DeconvolutionSettings,
@@ -40,11 +47,16 @@ class Region(Settings):
     download: DownloadSettings = DownloadSettings()
     selection: SelectionSettings = SelectionSettings()
     records: RecordSettings = RecordSettings()
+    orientation: OrientationSettings = OrientationSettings()
     qc: QcSettings = QcSettings()
     deconvolution: DeconvolutionSettings = DeconvolutionSettings()
     stack: StackSettings = StackSettings()
     hk: HkSettings = HkSettings()
     summary: SummarySettings = SummarySettings()
+    sensitivity: SensitivitySettings = SensitivitySettings()
+    mid_crust: MidCrustSettings = MidCrustSettings()
+    prediction: PredictionSettings = PredictionSettings()
+    slow_layer: SlowLayerSettings = SlowLayerSettings()
     layers: LayersSettings = LayersSettings()
     joint: JointSettings = JointSettings()
     ccp: CcpSettings = CcpSettings()

@@ -70,3 +70,13 @@ def in_sectors(azimuth_deg: Any, sectors: list[tuple[float, float]]) -> Array:
     for first, last in sectors:
         inside |= (azimuth - first) % 360 < ((last - first) % 360 or 360)
     return inside
+
+
+def parse_sector(name: str) -> tuple[float, float]:
+    """The two azimuths of a sector as tables name it.
+
+    >>> parse_sector("300-60")
+    (300.0, 60.0)
+    """
+    first, last = name.split("-")
+    return float(first), float(last)

@@ -1,0 +1,21 @@
+"""Repeat every station's H-kappa search under other assumptions."""
+
+import pandas as pd
+
+from crustflow.config.hk import HkSettings
+from crustflow.config.modelling import SensitivitySettings
+from crustflow.formats.products import read_product, station_files
+from crustflow.formats.stations import stations_in
+from crustflow.formats.tables import write_table
+from crustflow.invert.sensitivity import vary_search
+from crustflow.runtime.logs import logged
+
+with logged(snakemake.log[0]):
+    hk = HkSettings(**snakemake.params.hk)
+    settings = SensitivitySettings(**snakemake.params.sensitivity)
+    files = station_files(snakemake.input.receiver_functions)
+    tables = [
+        vary_search(read_product(files[code]), hk.for_station(code), settings)
+        for code in stations_in(snakemake.input.hk)
+    ]
+    write_table(pd.concat(tables), snakemake.output.table, snakemake.wildcards.source)

@@ -1,0 +1,64 @@
+"""Where a region's stations and earthquakes are."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from crustflow.earth.geodesy import mean_position
+from crustflow.figures.maps import RegionMap, event_map
+from crustflow.figures.style import PAGE, RED, new_figure, say_empty
+
+MOST_NAMES = 40
+
+
+def draw_stations(axes: Axes, stations: pd.DataFrame, margin_km: float, aspect: float) -> RegionMap:
+    """A map of stations. Those too close to name apart share one label."""
+    region = RegionMap(axes, stations["latitude"], stations["longitude"], margin_km, aspect)
+    x, y = region.x(stations["longitude"]), stations["latitude"].to_numpy()
+    axes.plot(x, y, "^", color=RED, markeredgecolor="black", markeredgewidth=0.4, markersize=5.5)
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    labels: dict[tuple[Any, Any], list[str]] = {}
+    for name, *place in sorted(zip(stations["station"], x, y, strict=True), key=lambda row: row[1]):
+        near = (
+            key
+            for key in labels
+            if abs(key[0] - place[0]) < 0.045 * (east - west)
+            and abs(key[1] - place[1]) < 0.045 * aspect * (north - south)
+        )
+        labels.setdefault(next(near, (place[0], place[1])), []).append(name)
+    for position, names in labels.items() if len(stations) <= MOST_NAMES else ():
+        text = "\n".join(names if len(names) <= 4 else [names[0], f"and {len(names) - 1} more"])
+        axes.annotate(
+            text, position, (0, 7), textcoords="offset points", ha="center", va="bottom", size=6.5
+        )
+    region.scale_bar()
+    return region
+
+
+def plot_survey(
+    stations: pd.DataFrame, status: pd.DataFrame, inset: Mapping[str, pd.DataFrame]
+) -> Figure:
+    """The stations, the earthquakes that gave receiver functions, and one close-up by its title."""
+    figure = new_figure(PAGE, 5.4)
+    halves: Any = figure.subfigures(2, height_ratios=[1, 1.1])
+    upper, lower = halves
+    panels = dict(
+        zip("abc", [upper.subplots(), *lower.subplots(1, 2, width_ratios=[1, 1.45])], strict=True)
+    )
+    stations = stations.dropna(subset="latitude")
+    draw_stations(panels["a"], stations, 150, 2.8)
+    panels["a"].set_title("(a) Stations")
+    events = status[status["status"] == "used"].drop_duplicates("event_id")
+    centre = mean_position(stations["latitude"], stations["longitude"])
+    event_map(panels["b"], centre, events["event_latitude"], events["event_longitude"])
+    panels["b"].set_title(f"(b) The {len(events)} earthquakes used")
+    ((title, close),) = inset.items()
+    panels["c"].set_title(f"(c) {title}")
+    if close.empty:
+        say_empty(panels["c"], "No station")
+    else:
+        draw_stations(panels["c"], close, 12, 1.35)
+    return figure
