@@ -116,6 +116,14 @@ def repeated(stream, stem, ray):
         write_sac(trace, stem / f"{trace.id}.SAC")
 
 
+def cut_twice_and_detrended(stream, stem, ray):
+    for first in (-40, -30, 20):
+        part = stream.slice(p_time(ray) + first, p_time(ray) + first + 120).copy()
+        for trace in part:
+            trace.data += np.int32(np.linspace(0, first, trace.data.size))
+        write_miniseed(part, stem / str(first))
+
+
 def in_one_file(stream, stem, ray):
     with (stem.parent.parent / "all.tmp").open("ab") as file:
         stream.write(file, "MSEED", reclen=4096 if ray.event_id in "ac" else 256, byteorder="<")
@@ -161,7 +169,7 @@ def rotated(stream, stem, ray):
     "write",
     [
         *(in_pieces, repeated, in_one_file, among_others, without_network),
-        *(with_faults_outside_the_window, ending_early, rotated),
+        *(with_faults_outside_the_window, ending_early, rotated, cut_twice_and_detrended),
     ],
 )
 def test_the_layout_of_the_files_changes_nothing(tmp_path, clean, write):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from crustflow.formats.columns import Column, squash, stem_of, units_of
 from crustflow.formats.sheets import Sheet
-from crustflow.runtime.dates import day_comes_first, parse_time
+from crustflow.runtime.dates import ISO_ADVICE, day_comes_first, parse_time
 from crustflow.runtime.logs import log
 from crustflow.runtime.text_files import SAVE_AS_UTF8, UNREADABLE
 
@@ -18,6 +18,7 @@ MISSING = {"", "nan", "na", "n/a", "null", "none", "nat", "-", "--"}
 PLAIN_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 NUMBER_AND_UNIT = re.compile(r"([+-]?[\d.,' ]*\d\.?(?:[eEdD][+-]?\d+)?) ?(°? ?[a-zA-Z/ ]*)")
 EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(\1\d{3})*([.,]\d*)?")
 ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d(\.\d+)?Z?", re.ASCII)
 # What a spreadsheet would run. Our own tables put a quote before it.
 FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
@@ -51,11 +52,16 @@ def _decimal_mark(sheet: Sheet, columns: Sequence[Column]) -> str | None:
     return marks.pop() if len(marks) == 1 else "both" if marks else None
 
 
+def _scaled(value: float, factor: float) -> float:
+    """22400 / 1000 is 22.4, which 22400 * 0.001 is not."""
+    return value / round(1 / factor) if abs(factor) < 1 else value * factor
+
+
 def _number(cell: str, column: Column, factor: float, mark: str | None) -> float:
     """A ValueError ends a sentence on the cause."""
     doubtful = {".": "", ",": ".", "both": ",.", None: ","}[mark]
     if "." not in doubtful and PLAIN_NUMBER.fullmatch(cell):
-        return float(cell) * factor
+        return _scaled(float(cell), factor)
     if cell.lower() in MISSING:
         return np.nan
     match = NUMBER_AND_UNIT.fullmatch(_tidy(cell))
@@ -63,18 +69,20 @@ def _number(cell: str, column: Column, factor: float, mark: str | None) -> float
     if unit and (unit not in units_of(column.name) or (unit in "sw" and digits[0] == "-")):
         raise ValueError("not a number in this column's unit.")
     factor = units_of(column.name)[unit] if unit else factor
+    grouped = THOUSANDS.fullmatch(digits)
     if EITHER_MARK.fullmatch(digits) and digits[-4] in doubtful:
         thousands = float(digits[:-4] + digits[-3:]) * factor
         if column.limits[0] <= thousands <= column.limits[1]:
             raise ValueError("which may be a fraction or thousands. Write it as 1.25 or 1250.")
-    elif (
-        grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}([., '])\d{3}(\1\d{3})*([.,]\d*)?", digits)
-    ) and (grouped[1] in " '" or grouped[2] or grouped[3] or (grouped[1], mark) == (",", ".")):
+    # One mark before three digits parts thousands only as a comma among decimal points.
+    elif grouped and (
+        grouped[1] in " '" or grouped[2] or grouped[3] or (grouped[1], mark) == (",", ".")
+    ):
         digits = digits.replace(grouped[1], "")
     digits = digits.replace(",", ".")
     if not PLAIN_NUMBER.fullmatch(digits):
         raise ValueError("not a number.")
-    return float(digits) * factor
+    return _scaled(float(digits), factor)
 
 
 def _numbers(sheet: Sheet, column: Column, mark: str | None) -> pd.Series:
@@ -106,6 +114,14 @@ def _times(sheet: Sheet, name: str) -> pd.Series:
             parsed.append(None if cell.lower() in MISSING else parse_time(_tidy(cell), day_first))
         except ValueError as error:
             raise sheet.error(row, name, str(error)) from None
+        time = parsed[-1]
+        if (
+            name == "time"
+            and time
+            and time.time() == time.min.time()
+            and not re.search(":|000000", cell)
+        ):
+            raise sheet.error(row, name, f"a date with no time of day. {ISO_ADVICE}")
     if name == "time" and any(parsed) and not any(time and time.second for time in parsed):
         log.warning("%s: no time has seconds. A spreadsheet may have dropped them.", sheet.path)
     return pd.Series(np.array(parsed, "datetime64[us]"))

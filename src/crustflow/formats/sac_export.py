@@ -26,7 +26,7 @@ def _timing(origin: pd.Timestamp, p_time: pd.Timestamp) -> dict[str, Any]:
         return {"a": 0.0}
     reference = origin.floor("ms")
     return {
-        "nzyear": reference.year, "nzjday": reference.dayofyear, "nzhour": reference.hour,
+        "nzyear": reference.year, "nzjday": reference.day_of_year, "nzhour": reference.hour,
         "nzmin": reference.minute, "nzsec": reference.second,
         "nzmsec": reference.microsecond // 1000, "o": 0.0, "iztype": "io",
         "a": 0.0 if pd.isna(p_time) else (p_time - reference).total_seconds(),

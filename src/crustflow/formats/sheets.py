@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -84,13 +85,8 @@ def _find_heading(lines: list[str], columns: Sequence[Column], path: Path) -> _H
 
     # A comment above the table may list its columns too, so it is the heading only if none follows.
     def merit(heading: _Heading) -> tuple[int, bool, int, bool]:
-        spaced, remark = heading.separator == " ", bool(REMARK.match(lines[heading.line]))
-        return (
-            -len(lacking(heading)),
-            bool(heading.places) and not remark,
-            len(heading.places),
-            not spaced,
-        )
+        plain = bool(heading.places) and not REMARK.match(lines[heading.line])
+        return -len(lacking(heading)), plain, len(heading.places), heading.separator != " "
 
     best = max(candidates, key=merit)
     if not best.places:
@@ -112,14 +108,12 @@ def _check_names(heading: _Heading, columns: Sequence[Column], path: Path) -> No
         if keys.count(keys[place]) > 1:
             raise InputError(f"{where}: two columns are named {heading.names[place]}. Remove one.")
     others = [name.strip() for place, name in enumerate(heading.names) if place not in used]
-    for column in (one for one in columns if one.name not in heading.places):
-        for name in (
-            name for name in others if squash(name).startswith(squash(stem_of(column.name)))
-        ):
-            if units_of(column.name) and squash(re.split(r"[(\[/]", name)[0]) in headings_of(
-                column.name, column.aliases
-            ):
-                raise InputError(f"{where}: the unit of {name} is unknown. Give {column.name}.")
+    absent = [column for column in columns if column.name not in heading.places]
+    for column, name in product(absent, others):
+        before_unit = squash(re.split(r"[(\[/]", name)[0])
+        if units_of(column.name) and before_unit in headings_of(column.name, column.aliases):
+            raise InputError(f"{where}: the unit of {name} is unknown. Give {column.name}.")
+        if squash(name).startswith(squash(stem_of(column.name))):
             log.warning("%s: %s is not read. If it is %s, rename it.", where, name, column.name)
 
 
@@ -188,25 +182,19 @@ def read_sheet(path: str | Path, columns: Sequence[Column]) -> Sheet:
     # In a short row the numbers may have slipped left, unless only remarks or defaults are missing.
     firm = [one for one in found if one.required or (one.kind != "text" and one.default is None)]
     least = max((max(heading.places[one.name]) + 1 for one in firm), default=0)
-    rows = dict(
-        _rows(lines, heading, len(heading.names) if heading.separator == " " else least, file)
-    )
+    least = len(heading.names) if heading.separator == " " else least
+    rows = dict(_rows(lines, heading, least, file))
     sheet = Sheet(file, list(rows), {}, {})
     for column in found:
         places = heading.places[column.name]
         parts = [[cells[place].strip() for cells in rows.values()] for place in places]
-        joined = (
-            [_joined(list(cells)) for cells in zip(*parts, strict=True)] if parts[1:] else parts[0]
-        )
-        sheet.cells[column.name] = joined
+        if len(parts) > 1:
+            parts = [[_joined(list(cells)) for cells in zip(*parts, strict=True)]]
+        sheet.cells[column.name] = parts[0]
         known = headings_of(column.name, column.aliases)
         sheet.factors[column.name] = known.get(squash(heading.names[places[0]]), 1.0)
     if units := _units_row(sheet, columns):
         cells = {name: own[1:] for name, own in sheet.cells.items()}
-        return Sheet(
-            file,
-            sheet.lines[1:],
-            cells,
-            sheet.factors | {name: factor for name, factor in units.items() if factor != 1},
-        )
+        converted = {name: factor for name, factor in units.items() if factor != 1}
+        return Sheet(file, sheet.lines[1:], cells, sheet.factors | converted)
     return sheet

@@ -147,6 +147,8 @@ def _read_table(file: Path) -> Metadata:
     table = convert(sheet, STATION_COLUMNS)
     if table.empty:
         raise InputError(f"{file}: has column names but no stations.")
+    if "elevation_m" not in sheet.cells:
+        log.warning("%s has no column elevation_m, so its stations are at sea level.", file)
     if "network" not in sheet.cells and table["station"].map(is_station_code).all():
         table[["network", "station"]] = table["station"].str.split(".", expand=True)
     for row in table.index[~station_codes(table).map(is_station_code)][:1]:

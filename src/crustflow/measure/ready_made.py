@@ -140,7 +140,8 @@ def import_station(
     repeat = table.groupby(key[:2]).cumcount()
     unnamed = ~table["event_id"].isin(events["event_id"])
     partners = [across.get(tuple(row)) for row in table[key].to_numpy()]
-    table.loc[unnamed & (repeat > 0), "event_id"] += "_" + repeat.astype(str)
+    numbered = table["event_id"].astype(str) + "_" + repeat.astype(str)
+    table["event_id"] = table["event_id"].mask(unnamed & (repeat > 0), numbered)
     table = _with_events(table, events, station)
     widths = [a for a in settings.gaussian_a if a in table["gaussian_a"].values]
     main_a = float([*widths, *table["gaussian_a"].mode(), settings.gaussian_a[0]][0])

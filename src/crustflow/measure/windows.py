@@ -1,6 +1,7 @@
 """Cutting one channel's window out of its segments, and moving it onto a common time axis."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 
@@ -14,6 +15,8 @@ from crustflow.runtime.errors import RejectedRecord
 TAPER_S = 2.5
 # A live seismometer does not repeat one value for this long; a gap filled by software does.
 FILLED_GAP_S = 2.0
+# Copies that mostly differ by less than this share of their motion are one record.
+ALIKE = 0.25
 
 
 def cut_window(
@@ -34,7 +37,7 @@ def cut_window(
         new = segment.counts[max(0, -offset) : max(0, counts.size - offset)]
         place = counts[max(0, offset) :][: new.size]
         if len(segments) > 1 and np.any(np.abs(place - new) > 1e-6 * np.abs(place)):
-            raise RejectedRecord("conflicting_copies", f"overlapping parts of {name} differ")
+            return _one_copy(segments, start_s, end_s, least_end_s)
         place[:] = new
     present = np.isfinite(counts)
     if not present.all() and origin_s + present.argmin() / rate > least_end_s:
@@ -45,6 +48,29 @@ def cut_window(
         reason = "short_record" if inner.all() else "gap"
         raise RejectedRecord(reason, f"{name} lacks {missing_s:.2f} s of the window")
     return first._replace(start_s=origin_s, counts=counts)
+
+
+def _typical(values: Array) -> float:
+    return float(np.median(np.abs(values)))
+
+
+def _one_copy(
+    segments: Sequence[Segment], start_s: float, end_s: float, least_end_s: float
+) -> Segment:
+    """The window from a single segment, where segments overlap but differ.
+
+    Cuts for neighbouring earthquakes do so if each was detrended, tapered or rotated on its own.
+    """
+    copies = []
+    for segment in segments:
+        with suppress(RejectedRecord):
+            copies.append(cut_window([segment], start_s, end_s, least_end_s))
+    copies.sort(key=lambda copy: (-copy.counts.size, copy.counts.sum()))
+    steps = [np.diff(copy.counts[: copies[-1].counts.size]) for copy in copies]
+    if not copies or any(_typical(one - steps[0]) > ALIKE * _typical(steps[0]) for one in steps):
+        name = segments[0].channel
+        raise RejectedRecord("conflicting_copies", f"overlapping parts of {name} differ")
+    return copies[0]
 
 
 def check_samples(window: Segment) -> None:

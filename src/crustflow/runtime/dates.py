@@ -22,7 +22,7 @@ DATES = (
     rf"{_YEAR}[-/ ]{_NAME}[-/ ]{_DAY}",
 )
 CLOCK = (
-    r"(?:(?:[t_:-]|,? |,)"
+    r"(?:(?:[t_:-]|,? |,|(?<=^\d{8}))"
     r"(?P<hour>\d\d|\d(?=:)):?(?P<minute>\d\d|(?<=:)\d)(?::?(?P<seconds>\d\d?(?:[.,]\d*)?))?"
     r" ?(?P<half>[ap]m)?"
     r" ?(?:z|utc|gmt)?(?:(?P<zone_hours>[+-]\d\d):?(?P<zone_minutes>\d\d)?)?)?"

@@ -37,15 +37,26 @@ def depths_km(written: pd.Series) -> pd.Series:
     return written.mask(too_deep | mostly_metres, written / 1000)
 
 
+def _contradicted(facts: pd.DataFrame) -> pd.Series:
+    """Which files give another epicentre than the other components of their record."""
+    record = [facts["station"], facts["reference_s"].round(), facts["start_s"].round(-1)]
+    epicentres = facts[["event_latitude", "event_longitude"]].groupby(record)
+    return ((epicentres.transform("max") - epicentres.transform("min")) > 0.1).any(axis=1)
+
+
 def origin_times_s(facts: pd.DataFrame) -> Array:
     """Origin times of raw records, which also have `start_s`, `end_s` and a P pick, `onset_s`.
 
     Without header `o`, the reference time serves if P then falls in the record, and otherwise
-    the pick less the travel time.
+    the pick less the travel time. NaN where a record's components contradict each other.
     """
-    origin = facts["origin_s"].to_numpy(float)
+    origin, doubted = facts["origin_s"].to_numpy(float), _contradicted(facts).to_numpy()
+    if doubted.any():
+        log.warning(
+            "%d SAC headers name another earthquake than their sister files.", doubted.sum()
+        )
     if not np.isnan(origin).any():
-        return origin
+        return np.where(doubted, np.nan, origin)
     places = facts[["latitude", "longitude", "event_latitude", "event_longitude"]].to_numpy(float)
     depth = depths_km(facts["depth"]).fillna(10).clip(lower=0)
     travel_s = first_p(distance_azimuth(*places.T)[0], depth)[0]
@@ -53,7 +64,7 @@ def origin_times_s(facts: pd.DataFrame) -> Array:
     fits = p_time.between(facts["start_s"], facts["end_s"])
     fits &= ~((p_time - facts["onset_s"]).abs() > 15)
     guess = facts["reference_s"].where(fits, facts["onset_s"] - travel_s)
-    return np.where(np.isnan(origin), guess, origin)
+    return np.select([doubted, np.isnan(origin)], [np.nan, guess], origin)
 
 
 def events_from_headers(

@@ -150,7 +150,7 @@ def _read_waveforms(data: DataSettings) -> LocalData:
     if not (data.events or facts.empty):
         events, ids = headers.events_from_headers(facts, headers.origin_times_s(facts), 30)
         if (ids == "").any():
-            log.warning("%d SAC headers give no earthquake's place and time.", (ids == "").sum())
+            log.warning("%d SAC files give no sure earthquake. Set data.events.", (ids == "").sum())
     if rows and events.empty and not data.events:
         raise InputError(
             "No SAC header gives an earthquake's place and time. Set data.events to QuakeML or to "
