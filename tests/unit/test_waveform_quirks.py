@@ -131,6 +131,23 @@ def in_one_file(stream, stem, ray):
     (stem.parent / "all").write_bytes((stem.parent.parent / "all.tmp").read_bytes())
 
 
+def as_full_seed(stream, stem, ray):
+    write_miniseed(stream, stem, reclen=4096)
+    headers = b"000001V 010".ljust(4096) + b"000002S 050".ljust(4096)
+    stem.write_bytes(headers + stem.read_bytes())
+
+
+def as_sac_7(stream, stem, ray):
+    """A century after the reference time, only the footer's precision can place the samples."""
+    for trace in stream:
+        path, reference = stem / trace.id, obspy.UTCDateTime(1912, 1, 1)
+        write_sac(trace, path, reftime=reference)
+        content = bytearray(path.read_bytes())
+        content[304:308] = np.array(7, "<i4").tobytes()
+        footer = np.array([0.05, trace.stats.starttime - reference, *[-12345] * 20], "<f8")
+        path.write_bytes(content + footer.tobytes())
+
+
 def among_others(stream, stem, ray):
     others = stream.copy() + stream.copy()
     for k, trace in enumerate(others):
@@ -168,7 +185,7 @@ def rotated(stream, stem, ray):
 @pytest.mark.parametrize(
     "write",
     [
-        *(in_pieces, repeated, in_one_file, among_others, without_network),
+        *(in_pieces, repeated, in_one_file, among_others, without_network, as_full_seed, as_sac_7),
         *(with_faults_outside_the_window, ending_early, rotated, cut_twice_and_detrended),
     ],
 )

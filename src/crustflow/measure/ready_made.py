@@ -21,6 +21,7 @@ from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
 
 PLACE = ["network", "station", "latitude", "longitude", "elevation_m"]
+TRACE = ["event_id", "gaussian_a"]
 # Programs differ by a sample or two in where they end a window.
 SLACK_S = 0.25
 
@@ -109,6 +110,23 @@ def _notes(table: pd.DataFrame, main_a: float) -> list[str]:
     return ["; ".join(filter(None, row)) for row in zip(*said, strict=True)]
 
 
+def _paired(files: pd.DataFrame, events: pd.DataFrame) -> tuple[pd.DataFrame, list[Any]]:
+    """The radial files, and for each its transverse file's row or None."""
+    key = [*TRACE, "sensor"]
+    across = {
+        tuple(getattr(row, name) for name in key): row
+        for row in files[files["component"] == "T"].itertuples()
+    }
+    table = files[files["component"] != "T"].sort_values(["reason", *key], ignore_index=True)
+    # Without an earthquake to tell by, two files on one ray may well be two records.
+    repeat = table.groupby(TRACE).cumcount()
+    unnamed = ~table["event_id"].isin(events["event_id"])
+    partners = [across.get(tuple(row)) for row in table[key].to_numpy()]
+    numbered = table["event_id"].astype(str) + "_" + repeat.astype(str)
+    table["event_id"] = table["event_id"].mask(unnamed & (repeat > 0), numbered)
+    return table, partners
+
+
 def import_station(
     station: pd.Series,
     index: pd.DataFrame,
@@ -130,18 +148,7 @@ def import_station(
             "%s: %d files state no Gaussian, so deconvolution.gaussian_a (%g) is assumed.",
             *(station["station"], files["assumed"].sum(), settings.gaussian_a[0]),
         )
-    key = ["event_id", "gaussian_a", "sensor"]
-    across = {
-        tuple(getattr(row, name) for name in key): row
-        for row in files[files["component"] == "T"].itertuples()
-    }
-    table = files[files["component"] != "T"].sort_values(["reason", *key], ignore_index=True)
-    # Without an earthquake to tell by, two files on one ray may well be two records.
-    repeat = table.groupby(key[:2]).cumcount()
-    unnamed = ~table["event_id"].isin(events["event_id"])
-    partners = [across.get(tuple(row)) for row in table[key].to_numpy()]
-    numbered = table["event_id"].astype(str) + "_" + repeat.astype(str)
-    table["event_id"] = table["event_id"].mask(unnamed & (repeat > 0), numbered)
+    table, partners = _paired(files, events)
     table = _with_events(table, events, station)
     widths = [a for a in settings.gaussian_a if a in table["gaussian_a"].values]
     main_a = float([*widths, *table["gaussian_a"].mode(), settings.gaussian_a[0]][0])
@@ -155,16 +162,20 @@ def import_station(
             radial[row] = _samples(file, time)
             if partner and partner.reason == "" and partner.last_s > time[-1] - SLACK_S:
                 transverse[row] = _samples(partner, time)
-    for width, rows in (table.groupby("gaussian_a").indices or {main_a: []}).items():
-        measures = rf_measures(radial[rows], time, width, limits.qc.long_period_s).round(3)
-        table.loc[rows, list(measures)] = measures.to_numpy()
+    widths_rows = table.groupby("gaussian_a").indices or {main_a: []}
+    measures = [
+        rf_measures(radial[rows], time, width, limits.qc.long_period_s).set_axis(rows)
+        for width, rows in widths_rows.items()
+    ]
+    table = table.join(pd.concat(measures).round(3))
 
     faults = {
         "short_record": table["last_s"] < time[-1] - SLACK_S,
         "dead_channel": ~(np.ptp(radial, axis=1) > 0),
-        "repeated_file": table.duplicated(key[:2]),
     }
     broken = table["reason"].where(~sound, np.select(list(faults.values()), list(faults), ""))
+    repeated = table[TRACE].assign(broken=broken).duplicated() & (broken == "")
+    broken = broken.mask(repeated, "repeated_file")
     verdict = table["event_id"].map(
         decisions_for(decisions, station["network"], station["station"])
     )
