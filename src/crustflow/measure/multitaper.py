@@ -18,8 +18,9 @@ from crustflow.runtime.errors import InputError
 TAPER_S = 10.0
 # The part of the vertical, around P, that stands for the source.
 SOURCE_S = (-15.0, 60.0)
-# The noise window ends this long before the predicted P, which may come early.
-NOISE_GAP_S = 5.0
+# P may come early. A longer window would resolve the quiet below the microseism, and leave what
+# leaks there from the source's window undamped.
+NOISE_S = (-25.0, -5.0)
 # The low-pass starts to fall to zero at this share of its cut-off.
 CUTOFF_KNEE = 0.8
 # Keeps a record with no noise at all from dividing by zero.
@@ -81,20 +82,20 @@ def deconvolve_multitaper(
     P is due `onset_s` into the record. The amplitude that damping removes is restored by scaling
     the pulse to the height that the low-pass alone would give it, as for the water level.
     """
-    width, quiet = round(TAPER_S / step_s), round((onset_s - NOISE_GAP_S) / step_s)
+    width = round(TAPER_S / step_s)
     if onset_s < TAPER_S or vertical.size * step_s < onset_s + TAPER_S:
         raise InputError(f"The multitaper method needs {TAPER_S:g} s of record on each side of P.")
     length = fast_length(vertical.size + max(lags.size, int(np.abs(lags).max())))
-    first, last = (max(0, round((onset_s + lag_s) / step_s)) for lag_s in SOURCE_S)
-    wavelet = vertical[first:last]
+    edges = [max(0, round((onset_s + lag_s) / step_s)) for lag_s in (*SOURCE_S, *NOISE_S)]
+    first, wavelet, before = edges[0], vertical[edges[0] : edges[1]], vertical[edges[2] : edges[3]]
     windows = _extended_tapers(wavelet.size, width, tapers)
     source = np.fft.rfft(windows * wavelet, length)
     tapered = _extended_tapers(vertical.size, width, tapers) * np.asarray(horizontals)[..., None, :]
     correlation = (np.fft.rfft(tapered, length) * source.conj()).sum(-2)
 
     # The power that noise like that before P would have, seen through the source's windows.
-    before = vertical[:quiet] - vertical[:quiet].mean()
-    noise = _power(np.fft.rfft(_slepians(quiet, tapers / 2 + 1, tapers) * before, length))
+    slepians = _slepians(before.size, tapers / 2 + 1, tapers)
+    noise = _power(np.fft.rfft(slepians * (before - before.mean()), length))
     noise *= np.sum(windows**2) / tapers
     power = _power(source)
     noise += LEAST_DAMPING * power.max() + 1e-300
