@@ -18,6 +18,7 @@ rule search_hk:
         mem_mb=500,
     params:
         hk=settings("hk"),
+        seed=settings("seed"),
         code=library("search_hk"),
     script:
         "../scripts/search_hk.py"

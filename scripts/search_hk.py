@@ -15,7 +15,7 @@ with logged(snakemake.log[0]):
     settings.warn_of_unknown("hk", files)
     for code in stations_in(snakemake.input.stations):
         own = settings.for_station(code)
-        search = search_hk(read_product(files[code]), own)
+        search = search_hk(read_product(files[code]), own, snakemake.params.seed)
         write_product(search, Path(snakemake.output.searches) / f"{code}.nc", source, hk=own)
         rows.append(search.attrs)
     write_table(hk_table(rows), snakemake.output.table, source)

@@ -1,6 +1,6 @@
 """Settings of the H-kappa search."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, model_validator
 
@@ -28,6 +28,17 @@ class ConstrainedSettings(Settings):
     )
 
 
+class BootstrapSettings(Settings):
+    """What `errors: bootstrap` varies, beside drawing the traces with replacement."""
+
+    draws: int = quantity(300, 10, 5000, "", "Searches at each mean Vp.")
+    vp_spread_km_s: float = quantity(0.3, 0, 1, "km/s", "95 % of the drawn Vp lie within this.")
+    weight_spread: float = quantity(0.05, 0, 0.3, "", "95 % of the drawn weights lie within this.")
+    vp_shift_km_s: float = quantity(
+        0.2, 0, 1, "km/s", "The draws are repeated with the mean Vp this much lower and higher."
+    )
+
+
 class StationHkSettings(Settings):
     """The search over Moho depth and Vp/Vs (Zhu and Kanamori, 2000)."""
 
@@ -42,6 +53,10 @@ class StationHkSettings(Settings):
     back_azimuth_deg: Sectors = quantity(
         [], 0, 360, "degrees", "Ranges to use, each clockwise from its first number. Empty is all."
     )
+    errors: Literal["student", "bootstrap"] = setting(
+        "student", "What sets the ranges: the Student-t region, or the bootstrap's larger error."
+    )
+    bootstrap: BootstrapSettings = BootstrapSettings()
     confidence: float = quantity(
         0.85, 0.51, 0.999, "", "Level of the Student-t region. At 0.85 its bounds are 95 % ranges."
     )
@@ -67,3 +82,8 @@ class HkSettings(StationHkSettings, PerStation):
     """The search over Moho depth and Vp/Vs (Zhu and Kanamori, 2000)."""
 
     stations: dict[str, StationHkSettings] = setting({}, "Any key above, for one station.")
+
+    def for_site(self, name: str, codes: list[str]) -> StationHkSettings:
+        """The settings for pooled stations: those of the region, unless there is only one."""
+        own: StationHkSettings = self.for_station(codes[0] if len(codes) == 1 else name)
+        return own

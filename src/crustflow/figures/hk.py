@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from crustflow.earth.layers import PHASES, delays_per_km
-from crustflow.figures.style import PAGE, RED, colour_map, new_figure, say_empty
+from crustflow.figures.style import ORANGE, PAGE, RED, colour_map, new_figure, say_empty
 from crustflow.figures.traces import LAG_LABEL, PHASE_COLOURS, wiggles
 from crustflow.runtime.arrays import Array
 
@@ -22,9 +22,11 @@ STAR: dict[str, Any] = {
     "markersize": 10,
     "linestyle": "",
 }
+DRAWS: dict[str, Any] = {"marker": ".", "markersize": 2, "color": ORANGE, "ls": "", "zorder": 1.9}
 
 
-def _draw_traces(axes: Axes, traces: xr.Dataset, result: dict[str, Any]) -> None:
+def draw_traces(axes: Axes, traces: xr.Dataset, result: dict[str, Any]) -> None:
+    """The traces by back-azimuth, with the delays that a search's `result` predicts."""
     count = traces.sizes["trace"]
     shown = np.linspace(0, count - 1, min(count, MOST_TRACES)).round().astype(int)
     traces = traces.isel(trace=np.argsort(traces["back_azimuth_deg"].values)[shown])
@@ -69,15 +71,20 @@ def _draw_grid(axes: Axes, search: xr.Dataset, values: Array, limit: float) -> A
     )
 
 
-def _draw_stack(axes: Axes, search: xr.Dataset, limit: float) -> None:
+def draw_stack(axes: Axes, search: xr.Dataset, limit: float) -> list[Any]:
+    """The weighted stack with its marks, which are returned for a legend."""
     result = search.attrs
     image = _draw_grid(axes, search, search["stack"].values, limit)
     axes.figure.colorbar(image, ax=axes, label="Mean amplitude (1/s)", pad=0.02)
-    region = search["confidence_region"].values
-    if 0 < region.sum() < region.size and min(region.shape) > 1:
-        axes.contour(search["depth"], search["vpvs"], region, [0.5], colors=RED, linewidths=0.9)
     handles = axes.plot(result["moho_km"], result["vpvs"], label="Maximum", clip_on=False, **STAR)
-    handles.append(Line2D([], [], color=RED, linewidth=0.9, label="Confidence region"))
+    region = search["confidence_region"].values
+    if "draw" in search.dims:
+        drawn = search["drawn_depth"], search["drawn_vpvs"]
+        handles += axes.plot(*drawn, label="Bootstrap draws", **DRAWS)
+    else:
+        if 0 < region.sum() < region.size and min(region.shape) > 1:
+            axes.contour(search["depth"], search["vpvs"], region, [0.5], colors=RED, linewidths=0.9)
+        handles.append(Line2D([], [], color=RED, linewidth=0.9, label="Confidence region"))
     if "rival_moho_km" in result:
         handles += axes.plot(
             result["rival_moho_km"], result["rival_vpvs"], "kx", label="Second peak"
@@ -89,12 +96,12 @@ def _draw_stack(axes: Axes, search: xr.Dataset, limit: float) -> None:
             )
         best = result["constrained_moho_km"], result["constrained_vpvs"]
         handles += [line, *axes.plot(*best, "ko", fillstyle="none", label="Constrained")]
-    axes.figure.legend(handles=handles, loc="outside lower right", ncols=len(handles))
     axes.set(
         xlabel="Depth below the station (km)",
         ylabel="Vp/Vs",
         title=f"(c) {result['phases']}, weighted",
     )
+    return handles
 
 
 def plot_hk(search: xr.Dataset, traces: xr.Dataset) -> Figure:
@@ -113,7 +120,7 @@ def plot_hk(search: xr.Dataset, traces: xr.Dataset) -> Figure:
     panels: Any = figure.subplot_mosaic(
         "a123;accc", width_ratios=[2.4, 1, 1, 1], height_ratios=[1, 2.1]
     )
-    _draw_traces(panels["a"], traces, result)
+    draw_traces(panels["a"], traces, result)
     limit = float(np.abs(search["stack"]).max())
     vpvs, slowness = search["vpvs"].values, traces["slowness_s_km"].values.mean()
     per_km = delays_per_km(result["vp_km_s"], vpvs, slowness)
@@ -126,5 +133,6 @@ def plot_hk(search: xr.Dataset, traces: xr.Dataset) -> Figure:
         )
         axes.set(xlabel="Depth (km)", title=("(b) Ps", "PpPs", f"\N{MINUS SIGN}{phase}")[row])
         axes.set(ylabel="Vp/Vs") if row == 0 else axes.tick_params(labelleft=False)
-    _draw_stack(panels["c"], search, limit)
+    handles = draw_stack(panels["c"], search, limit)
+    figure.legend(handles=handles, loc="outside lower right", ncols=len(handles))
     return figure

@@ -10,14 +10,20 @@ from scipy import ndimage, special
 from crustflow.config.hk import StationHkSettings
 from crustflow.earth.layers import PHASES
 from crustflow.formats.receiver_functions import one_width
+from crustflow.invert.hk_bootstrap import Bootstrap, bootstrap_hk
 from crustflow.invert.hk_grid import HkGrid, grid_axis, mute_direct_p, stack_grid
 from crustflow.runtime.arrays import Array
+from crustflow.runtime.seeds import random_stream
 
 ESTIMATES = ("moho_km", "moho_min_km", "moho_max_km", "vpvs", "vpvs_min", "vpvs_max")
 HK_COLUMNS = [
     "network", "station", "n_rf", "vp_km_s", *ESTIMATES, "flags", "phases", "back_azimuth_deg",
     "rival_moho_km", "rival_vpvs", *(f"constrained_{name}" for name in ESTIMATES),
     "constrained_phases", "latitude", "longitude", "elevation_m",
+]  # fmt: skip
+BOOTSTRAP_COLUMNS = [
+    "moho_error_km", "moho_bootstrap_km", "moho_vp_effect_km",
+    "vpvs_error", "vpvs_bootstrap", "vpvs_vp_effect",
 ]  # fmt: skip
 # A second peak nearer than both of these is the first one's own ridge.
 RIVAL_KM, RIVAL_VPVS = 3.0, 0.1
@@ -59,7 +65,20 @@ def _phase_names(weights: tuple[float, float, float]) -> str:
     return "+".join(name for name, weight in zip(PHASES, weights, strict=True) if weight)
 
 
-def _search(traces: xr.Dataset, settings: StationHkSettings) -> xr.Dataset:
+def _with_bootstrap(search: xr.Dataset, drawn: Bootstrap) -> xr.Dataset:
+    """The search with ranges of one error, the larger of the two, on each side of its maximum."""
+    errors = np.column_stack([np.maximum(*drawn[1:]), *drawn[1:]])
+    errors = np.array([errors[0].round(2), errors[1].round(3)])
+    attrs = dict(zip(BOOTSTRAP_COLUMNS, errors.ravel().tolist(), strict=True))
+    for (best, low, high), error in zip((ESTIMATES[:3], ESTIMATES[3:]), errors[:, 0], strict=True):
+        attrs[low], attrs[high] = (round(search.attrs[best] + x, 6) for x in (-error, error))
+    return search.assign_attrs(attrs).assign(
+        drawn_depth=("draw", drawn.maxima[1, :, 0], {"units": "km"}),
+        drawn_vpvs=("draw", drawn.maxima[1, :, 1], {"units": "1"}),
+    )
+
+
+def _search(traces: xr.Dataset, settings: StationHkSettings, seed: int) -> xr.Dataset:
     time, count = traces["time"].values, traces.sizes["trace"]
     depth = grid_axis(settings.depth_km, settings.depth_step_km)
     vpvs = grid_axis(settings.vpvs, settings.vpvs_step)
@@ -76,7 +95,7 @@ def _search(traces: xr.Dataset, settings: StationHkSettings) -> xr.Dataset:
         "one_phase": np.count_nonzero(settings.weights) == 1,
     }
     nodes = ("vpvs", "depth")
-    return xr.Dataset(
+    search = xr.Dataset(
         {
             "stack": (nodes, grid.stack.astype("float32"), {"units": "1/s"}),
             "phase_stack": (("phase", *nodes), grid.phases.astype("float32"), {"units": "1/s"}),
@@ -94,13 +113,20 @@ def _search(traces: xr.Dataset, settings: StationHkSettings) -> xr.Dataset:
             "phases": _phase_names(settings.weights),
         },
     )
+    if settings.errors == "student" or count < 2:
+        return search
+    random = random_stream(seed, "bootstrap", "{network}.{station}".format(**traces.attrs))
+    drawn = bootstrap_hk(radial, time, slowness, depth, vpvs, settings, random)
+    return _with_bootstrap(search, drawn)
 
 
-def search_hk(receiver_functions: xr.Dataset, settings: StationHkSettings) -> xr.Dataset:
+def search_hk(
+    receiver_functions: xr.Dataset, settings: StationHkSettings, seed: int = 1
+) -> xr.Dataset:
     """The stack over depth and Vp/Vs. Its attributes hold the station's row of hk.csv.
 
     Ranges bound the whole confidence region, so a second peak inside it widens them. With no
-    traces there is no grid, and the flag `no_records`.
+    traces there is no grid, and the flag `no_records`. Only the bootstrap uses `seed`.
     """
     traces = one_width(receiver_functions, back_azimuth_deg=settings.back_azimuth_deg)
     sectors = " ".join(f"{first:g}-{last:g}" for first, last in settings.back_azimuth_deg)
@@ -111,10 +137,10 @@ def search_hk(receiver_functions: xr.Dataset, settings: StationHkSettings) -> xr
     }
     if not attrs["n_rf"]:
         return xr.Dataset(attrs=attrs | {"flags": "no_records"})
-    result = _search(traces, settings)
+    result = _search(traces, settings, seed)
     if limit := settings.constrained:
         within = {"depth_km": limit.depth_km, "weights": limit.weights or settings.weights}
-        second = _search(traces, settings.model_copy(update=within))
+        second = _search(traces, settings.model_copy(update=within), seed)
         attrs |= {f"constrained_{name}": second.attrs[name] for name in (*ESTIMATES, "phases")}
         second = second[["stack", "confidence_region"]].rename(
             depth="constrained_depth",
@@ -127,4 +153,5 @@ def search_hk(receiver_functions: xr.Dataset, settings: StationHkSettings) -> xr
 
 def hk_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     """hk.csv from the attributes of each station's search."""
-    return pd.DataFrame(rows).reindex(columns=HK_COLUMNS)
+    table = pd.DataFrame(rows)
+    return table.reindex(columns=HK_COLUMNS + [x for x in BOOTSTRAP_COLUMNS if x in table])
