@@ -1,0 +1,59 @@
+"""The stack that a layered model predicts for a given set of receiver functions.
+
+Ps and the multiples move opposite ways with slowness, so no moveout correction suits both. The
+traces are stacked as they are, and the prediction is stacked over the same slownesses.
+"""
+
+import numpy as np
+
+from crustflow.earth.layers import LayeredModel
+from crustflow.forward.propagator import surface_response
+from crustflow.runtime.arrays import Array
+
+SLOWNESS_GROUPS = 3
+PULSE_REACH_S = 10.0
+# Damping shrinks whatever wraps around the transform by this factor.
+WRAP_AROUND = 0.03
+# Frequencies are dropped above the last at which the filter exceeds this share of its peak.
+LEAST_GAIN = 2e-3
+
+
+class StackPredictor:
+    """Predicts, at `time_s`, the mean of traces with these slownesses and these pulses.
+
+    `pulses` are even in lag, and given from lag zero onward at the step of `time_s`.
+    """
+
+    def __init__(self, time_s: Array, slowness_s_km: Array, pulses: Array) -> None:
+        step_s, order = float(time_s[1] - time_s[0]), np.argsort(slowness_s_km)
+        distinct = np.unique(slowness_s_km).size
+        groups = np.array_split(order, min(SLOWNESS_GROUPS, distinct))
+        self.time_s = time_s
+        self.slowness_s_km = np.array([slowness_s_km[group].mean() for group in groups])
+        shares = np.array([pulses[group].sum(0, dtype=float) for group in groups]) / order.size
+        self.pulse_height = float(shares[:, 0].sum())
+
+        lag_s = np.arange(min(shares.shape[1], round(PULSE_REACH_S / step_s))) * step_s
+        fade = np.sin(np.pi / 2 * np.minimum(3 * (1 - lag_s / lag_s[-1]), 1)) ** 2
+        halves = shares[:, : lag_s.size] * fade * np.where(lag_s > 0, 2, 1) * step_s
+        duration_s = time_s[-1] + max(PULSE_REACH_S, -time_s[0]) + PULSE_REACH_S
+        self.step_hz, self.damping_per_s = 1 / duration_s, -np.log(WRAP_AROUND) / duration_s
+        omega = 2 * np.pi * self.step_hz * np.arange(int(duration_s / step_s / 2))
+        omega = omega - 1j * self.damping_per_s
+        filters = halves @ np.cos(np.outer(lag_s, omega))
+        gain = np.abs(filters.sum(0))
+        count = np.flatnonzero(gain >= LEAST_GAIN * gain.max())[-1] + 1
+        self.omega, self.filters = omega[:count], filters[:, :count]
+        # Turns a filtered spectrum into the trace, as the real part of a product.
+        self.basis = np.exp(1j * np.outer(time_s, self.omega)) * (2 / duration_s)
+        self.basis[:, 0] /= 2
+
+    def __call__(self, model: LayeredModel) -> Array:
+        """The radial stack in 1/s."""
+        spectrum = np.zeros(self.omega.size, complex)
+        for slowness, gain in zip(self.slowness_s_km, self.filters, strict=True):
+            radial, vertical = surface_response(
+                model, slowness, self.step_hz, self.omega.size, self.damping_per_s
+            )
+            spectrum += gain * radial / vertical
+        return (self.basis @ spectrum).real
