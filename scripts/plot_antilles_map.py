@@ -1,0 +1,11 @@
+"""Figure 1 of Schlaphorst et al. (2018)."""
+
+from crustflow.figures.islands import plot_islands
+from crustflow.figures.style import save_figure
+from crustflow.formats.tables import read_table
+from crustflow.runtime.logs import logged
+
+with logged(snakemake.log[0]):
+    stations, status = read_table(snakemake.input.stations), read_table(snakemake.input.status)
+    figure = plot_islands(stations, status, snakemake.params.sites)
+    save_figure(figure, snakemake.output, snakemake.wildcards.source)

@@ -1,0 +1,10 @@
+"""Figure 3 of Schlaphorst et al. (2018)."""
+
+from crustflow.config.layers import LayersSettings
+from crustflow.figures.islands import plot_crust_model
+from crustflow.figures.style import save_figure
+from crustflow.runtime.logs import logged
+
+with logged(snakemake.log[0]):
+    figure = plot_crust_model(LayersSettings(**snakemake.params.layers))
+    save_figure(figure, snakemake.output, snakemake.wildcards.source)

@@ -1,0 +1,10 @@
+"""Figure 5 of Schlaphorst et al. (2018)."""
+
+from crustflow.figures.islands import plot_arc_section
+from crustflow.figures.style import save_figure
+from crustflow.formats.tables import read_table
+from crustflow.runtime.logs import logged
+
+with logged(snakemake.log[0]):
+    layers, comparison = read_table(snakemake.input.layers), read_table(snakemake.input.comparison)
+    save_figure(plot_arc_section(layers, comparison), snakemake.output, snakemake.wildcards.source)

@@ -1,0 +1,21 @@
+"""The H-kappa search with each site's stations pooled."""
+
+from pathlib import Path
+
+from crustflow.config.hk import HkSettings
+from crustflow.formats.products import station_files, write_product
+from crustflow.formats.tables import read_table, write_table
+from crustflow.invert.hk import hk_table, search_hk
+from crustflow.measure.pooling import read_site, site_members
+from crustflow.runtime.logs import logged
+
+with logged(snakemake.log[0]):
+    settings, source = HkSettings(**snakemake.params.hk), snakemake.wildcards.source
+    files, rows = station_files(snakemake.input.receiver_functions), []
+    sites = site_members(read_table(snakemake.input.stations), snakemake.params.sites)
+    for name, codes in sites.items():
+        own = settings.for_site(name, codes)
+        search = search_hk(read_site(name, codes, files), own, snakemake.params.seed)
+        write_product(search, Path(snakemake.output.searches) / f"{name}.nc", source, hk=own)
+        rows.append(search.attrs)
+    write_table(hk_table(rows), snakemake.output.table, source)

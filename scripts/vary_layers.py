@@ -1,0 +1,29 @@
+"""The layered grid search under other assumptions."""
+
+from crustflow.config.layers import LayersSettings
+from crustflow.formats.products import read_product, station_files
+from crustflow.formats.tables import read_table, write_table
+from crustflow.invert.layer_variants import search_variants
+from crustflow.measure.pooling import read_site, site_members
+from crustflow.runtime.logs import logged
+from crustflow.runtime.progress import show_progress
+from crustflow.runtime.workers import map_workers
+from crustflow.summaries.layer_tables import readable_variants, variants_table
+from crustflow.summaries.layout import write_markdown
+
+
+def search(name: str) -> list[dict]:
+    traces, own = read_site(name, sites[name], files), settings.for_site(name, sites[name])
+    rows = search_variants(test, traces, read_product(searches[name]), own)
+    show_progress(test, name, list(sites), f"{sum(x.get('n_models', 0) for x in rows):,} models")
+    return rows
+
+
+with logged(snakemake.log[0]):
+    inputs, test, source = snakemake.input, snakemake.wildcards.test, snakemake.wildcards.source
+    settings = LayersSettings(**snakemake.params.layers)
+    files, searches = station_files(inputs.receiver_functions), station_files(inputs.searches)
+    sites = site_members(read_table(inputs.stations), snakemake.params.sites)
+    table = variants_table(map_workers(search, sites, snakemake.threads))
+    write_table(table, snakemake.output.csv, source)
+    write_markdown(snakemake.output.markdown, f"Test: {test}", source, *readable_variants(table))
