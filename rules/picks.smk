@@ -38,7 +38,8 @@ rule fdsn_picks:
     params:
         data=settings("data", "stations", "events", "start", "end", "provider", "event_provider"),
         relocation=settings("relocation", "catalog_radius_deg"),
-        download=settings("download"),
+        download=settings("download", "cache"),
+        manners=DOWNLOAD_MANNERS,
         files=files_named("data", "stations", "events"),
         code=library("fdsn_picks"),
     script:

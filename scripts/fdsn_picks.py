@@ -8,7 +8,7 @@ from crustflow.sources.fdsn.centres import DataCentres
 
 with logged(snakemake.log[0]):
     params = snakemake.params
-    download = DownloadSettings(**params.download)
+    download = DownloadSettings(**params.download, **vars(params.manners))
     centres = DataCentres(DataSettings(**params.data), download)
     bulletin = fetch_bulletin(centres, params.relocation["catalog_radius_deg"])
     bulletin.write(snakemake.output, snakemake.wildcards.source)

@@ -46,7 +46,6 @@ def network_map(axes: Axes, stations: pd.DataFrame, *held: pd.DataFrame, **optio
     chart = RegionMap(axes, places["latitude"], places["longitude"], **{"margin_km": 30} | options)
     x = chart.x(stations["longitude"])
     axes.scatter(x, stations["latitude"], s=20, label="station", **STATION)
-    chart.scale_bar()
     return chart
 
 
@@ -94,6 +93,7 @@ def plot_seismicity(
     figure, events = new_figure(PAGE, 8.2), events.dropna(subset="depth_km")
     above, below = figure.subplots(2, 1, height_ratios=[1.25, 1])
     chart = network_map(above, stations, events, aspect=1.45)
+    chart.scale_bar()
     y, deepest_km = down_dip(frame, events), 1.1 * events["depth_km"].max() + 5
     style: Any = {
         "c": events["depth_km"],
@@ -160,7 +160,7 @@ def plot_residuals(arrivals: pd.DataFrame) -> Figure:
 def plot_scan(scan: pd.DataFrame, ranks: pd.DataFrame, shown: int = 12) -> Figure:
     """Rms and shift against slab model: for all events together, and for some of them."""
     figure, names = new_figure(PAGE, 3.8), list(ranks["model"].astype(str))
-    total, rms, shift = figure.subplots(1, 3)
+    total, rms, shift = figure.subplots(1, 3, gridspec_kw={"wspace": 0.08})
     total.plot(names, ranks["rms_s"], "o-", color="black")
     best = ranks[ranks["best"]]
     total.plot(best["model"].astype(str), best["rms_s"], "o", color=RED, ms=7, label="best")

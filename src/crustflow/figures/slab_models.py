@@ -77,7 +77,7 @@ def plot_geometry(
         below.annotate("", (middle + offset, 250), (middle, 250), arrowprops={"arrowstyle": "<->"})
         below.text(middle + offset / 2, 245, name, ha="center", va="bottom")
     source = np.array([0, float(slab.down_dip_km(0, 190, 20)), 190])
-    medium, target = earth.medium(), down_dip(slab.frame, stations).min()
+    medium, target = earth.medium(), np.percentile(down_dip(slab.frame, stations), 20)
     layers = earth.layers["top_km"], earth.layers["vp_km_s"]
     plain = make_medium(smoothed_slowness(*layers, DEPTHS_KM, 1), None, 1)
     for own, colour, label in ((medium, RED, "ray with the slab"), (plain, GREY, "ray without")):
@@ -117,6 +117,7 @@ def plot_moves(
     chart = network_map(above, stations, stations, initial, after, aspect=1.6)
     draw_moves(above, *((chart.x(one["longitude"]), one["latitude"]) for one in (initial, after)))
     mark_section(chart, slab.frame, SECTION_KM)
+    chart.scale_bar()
     above.legend(loc="lower right", frameon=True)
     above.set_title(f"Relocation through {name}")
     _slab_section(below, slab, stations)
@@ -168,7 +169,7 @@ def plot_rays(
             amplitude.reshape(latitude.shape),
             cmap=colour_map("davos"),
             vmin=0,
-            vmax=1.3,
+            vmax=1.5,
             rasterized=True,
         )
         epicentre = chart.x(event["longitude"]), event["latitude"]

@@ -64,15 +64,18 @@ def _on_map(x: float, y: float, z: float) -> tuple[float, float, float]:
 
 
 @kernel
-def _slowness(medium: Medium, x: float, y: float, z: float) -> tuple[float, ...]:
-    """Slowness, its three derivatives, and how far a ray can go before it meets a gradient."""
+def _slowness(medium: Medium, x: float, y: float, z: float, steep: float) -> tuple[float, ...]:
+    """Slowness, its three derivatives, and how far a ray can go before it meets a gradient.
+
+    `steep` is the most by which the ray's depth changes in each km.
+    """
     profile, grids, width = medium.profile, medium.surfaces, medium.smoothing_km
     map_x, map_y, depth = _on_map(x, y, z)
     place = min(max(depth / DEPTH_STEP_KM, 0.0), len(profile) - 1.001)
     row = int(place)
     slowness = profile[row, 0] + (place - row) * (profile[row + 1, 0] - profile[row, 0])
     by_depth = profile[row, 1] + (place - row) * (profile[row + 1, 1] - profile[row, 1])
-    clear, by_x, by_y = profile[row, 2], 0.0, 0.0
+    clear, by_x, by_y = profile[row, 2] / steep, 0.0, 0.0
     if medium.slab_factor != 0:
         u = min(max((map_x - medium.first_km) / SPACING_KM, 0.0), len(grids) - 1.001)
         v = min(max((map_y - medium.first_km) / SPACING_KM, 0.0), len(grids) - 1.001)
@@ -120,9 +123,11 @@ def _trace(medium: Medium, start: Array, aim: Array, reach: float, end: Array, p
         if steps < len(path):
             path[steps, 0], path[steps, 1], path[steps, 2] = map_x, map_y, depth
         steps += 1
-        u, gx, gy, gz, clear = _slowness(medium, x, y, z)
-        scale = u / np.sqrt(px * px + py * py + pz * pz)
-        px, py, pz = px * scale, py * scale, pz * scale
+        size = np.sqrt(px * px + py * py + pz * pz)
+        rising = (px * x + py * y + pz * z) / (size * (EARTH_RADIUS_KM - depth))
+        steep = abs(rising) + LONGEST_STEP_KM / EARTH_RADIUS_KM
+        u, gx, gy, gz, clear = _slowness(medium, x, y, z, steep)
+        px, py, pz = px * u / size, py * u / size, pz * u / size
         gone = (map_x - first_x) ** 2 + (map_y - first_y) ** 2 > reach * reach
         if depth < 1e-4 or gone or depth > 850 or steps == MOST_STEPS:
             break
@@ -132,7 +137,6 @@ def _trace(medium: Medium, start: Array, aim: Array, reach: float, end: Array, p
             x, y, z = x + step * px / u, y + step * py / u, z + step * pz / u
             time += step * u
         else:
-            rising = (px * x + py * y + pz * z) / (u * (EARTH_RADIUS_KM - depth))
             if rising * step > depth:
                 step = depth / rising
             x0, y0, z0, px0, py0, pz0, tx, ty, tz = x, y, z, px, py, pz, px / u, py / u, pz / u
@@ -144,7 +148,7 @@ def _trace(medium: Medium, start: Array, aim: Array, reach: float, end: Array, p
                 if stage < 3:
                     h = step if stage == 2 else step / 2
                     qx, qy, qz = px0 + h * gx, py0 + h * gy, pz0 + h * gz
-                    u, gx, gy, gz, _ = _slowness(medium, x0 + h * tx, y0 + h * ty, z0 + h * tz)
+                    u, gx, gy, gz, _ = _slowness(medium, x0 + h * tx, y0 + h * ty, z0 + h * tz, 1.0)
                     tx, ty, tz = qx / u, qy / u, qz / u
         map_x, map_y, depth = _on_map(x, y, z)
     end[X], end[Y], end[TIME], end[ARRIVED] = map_x, map_y, time, depth < 1e-4

@@ -15,6 +15,7 @@ from crustflow.forward.flat_times import flat_times
 from crustflow.runtime.arrays import Array
 
 TRIAL_DEPTHS_KM = (4.0, 15.0, 45.0, 120.0, 300.0)
+NEARBY_DEPTHS_KM = (-15, -6, -2, 2, 6, 15)
 DEEPEST_KM = 750.0
 LONGEST_STEP_KM = 100.0
 MOST_STEPS = 80
@@ -123,14 +124,23 @@ def descend(
     return hypocentres, misfit, ~np.isin(np.arange(len(start)), moving)
 
 
+def _best_of(readings: Readings, starts: list[Array]) -> Array:
+    ends, misfits, _ = zip(*(descend(readings, start, 0.05) for start in starts), strict=True)
+    return np.array(ends)[np.argmin(misfits, axis=0), np.arange(len(starts[0]))]
+
+
 def search(readings: Readings, first_station: Array, trial: Array) -> Array:
     """The best minimum from a trial hypocentre, if any, and from depths under the first station."""
     starts = [np.insert(first_station, 2, depth, axis=1) for depth in TRIAL_DEPTHS_KM]
     if np.isfinite(trial).any():
         starts.append(np.where(np.isfinite(trial), trial, starts[1]))
         starts[-1][:, 2] = starts[-1][:, 2].clip(0.5, DEEPEST_KM)
-    ends, misfits, _ = zip(*(descend(readings, start, 0.05) for start in starts), strict=True)
-    return np.array(ends)[np.argmin(misfits, axis=0), np.arange(len(trial))]
+    best = _best_of(readings, starts)
+    # A boundary between layers can part two minima that are only a few km apart.
+    tops = readings.layers[0]
+    just_above = tops[np.searchsorted(tops, best[:, 2], side="right") - 1] - 0.3
+    depths = np.clip([just_above, *(best[:, 2] + km for km in NEARBY_DEPTHS_KM)], 0.5, DEEPEST_KM)
+    return _best_of(readings, [best, *(np.column_stack([best[:, :2], z]) for z in depths)])
 
 
 def _taper(value: Array, scale: Array, limits: tuple[float, float]) -> Array:
