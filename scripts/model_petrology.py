@@ -1,0 +1,24 @@
+"""Build columns of crust from two crystallisation paths, and draw them."""
+
+from crustflow.config.petrology import PetrologySettings
+from crustflow.figures.petrology import MODEL_LABEL, plot_petrology
+from crustflow.figures.style import save_figure
+from crustflow.formats.crystallisation import read_path
+from crustflow.formats.tables import write_table
+from crustflow.petrology.accretion import crustal_columns, path_table, stretching
+from crustflow.runtime.logs import log, logged
+
+with logged(snakemake.log[0]):
+    settings, output = PetrologySettings(**snakemake.params.petrology), snakemake.output
+    source, files = snakemake.wildcards.source, snakemake.input.melts
+    named = zip(
+        ("depleted", "enriched"), files or (settings.depleted, settings.enriched), strict=True
+    )
+    paths = {melt: read_path(file, settings.alphamelts_celsius) for melt, file in named}
+    for melt, path in paths.items():
+        log.warning("The %s melt's path: %s.", melt, path.origin)
+    columns = crustal_columns(paths, settings)
+    write_table(columns, output.table, source)
+    write_table(path_table(paths), output.paths, source)
+    write_table(stretching(settings.stretching), output.stretching, source)
+    save_figure(plot_petrology(paths, columns, settings), output.figure, source, MODEL_LABEL)

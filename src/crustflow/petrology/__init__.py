@@ -1,0 +1,1 @@
+"""Crust built by the crystallisation of mantle melts."""
