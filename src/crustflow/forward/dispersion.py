@@ -19,6 +19,8 @@ from crustflow.runtime.errors import InputError
 HIGHER, LOWER = 1.025, 0.975
 DENSITY_EXPONENT = 2.275  # Of the flattening for Rayleigh waves (Biswas, 1972).
 STEP = 1e-5
+# Roots are bracketed in steps of this share of the slowest velocity.
+SEARCH = 0.005
 # Minors of the rows (u, s, w, t) of the propagator module, in the order us, wt, uw, ut, sw, st.
 Minors = tuple[float, float, float, float, float, float]
 
@@ -161,8 +163,9 @@ def _solve(
     first, second = place.reshape(2, -1)
     thickness, factors = _flattened(model, spherical)
     rock = np.array(model[1:]) * factors
+    slowest = np.where(rock[1] > 0, rock[1], rock[0]).min()
     try:
-        phase = surf96(needed, thickness, rock[0], rock[1], rock[2], 0, 0, 2, 0.005)
+        phase = surf96(needed, thickness, rock[0], rock[1], rock[2], 0, 0, 2, SEARCH * slowest)
     except DispersionError:
         raise NoRayleighMode(
             "The model has no fundamental Rayleigh mode at some period. Is its half-space slower "
