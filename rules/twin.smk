@@ -18,9 +18,10 @@ rule twin_metadata:
     params:
         data=settings("data", "stations", "events", "start", "end"),
         selection=settings("selection", "distance_deg", "magnitude", "centre"),
-        twin=settings("twin", "events", "back_azimuth_deg"),
+        twin=settings("twin", "network", "stations", "events", "back_azimuth_deg"),
         seed=settings("seed"),
         files=files_named("data", "stations", "events"),
+        network=files_named("twin", "network"),
         code=library("twin_metadata"),
     script:
         "../scripts/twin_metadata.py"
@@ -41,9 +42,9 @@ rule plant_models:
     resources:
         mem_mb=300,
     params:
-        twin=settings("twin", "models"),
+        twin=settings("twin", "models", "relief"),
         sites=settings("sites"),
-        files=files_named("twin", "models"),
+        files=files_named("twin", "models", "relief"),
         code=library("plant_models"),
     script:
         "../scripts/plant_models.py"
@@ -73,3 +74,26 @@ rule twin_waveforms:
         code=library("twin_waveforms"),
     script:
         "../scripts/twin_waveforms.py"
+
+
+rule twin_dispersion:
+    """Simulate Rayleigh group velocities: maps if the planted Earth has relief, or else curves."""
+    input:
+        stations=f"{RESULTS}/metadata/stations.csv",
+        planted=f"{RESULTS}/planted.csv",
+    output:
+        dispersion=directory(f"{RESULTS}/metadata/dispersion"),
+    log:
+        f"{RESULTS}/logs/twin_dispersion.log",
+    wildcard_constraints:
+        source="synthetic",
+    conda:
+        "../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        twin=settings("twin", "models", "relief", "dispersion_periods_s", "dispersion_noise_km_s"),
+        seed=settings("seed"),
+        code=library("twin_dispersion"),
+    script:
+        "../scripts/twin_dispersion.py"

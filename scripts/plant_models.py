@@ -5,6 +5,6 @@ from crustflow.runtime.logs import logged
 from crustflow.sources.twin.models import plant_models
 
 with logged(snakemake.log[0]):
-    stations = read_table(snakemake.input.stations)
-    planted = plant_models(snakemake.params.twin["models"], stations, snakemake.params.sites)
+    stations, twin = read_table(snakemake.input.stations), snakemake.params.twin
+    planted = plant_models(twin["models"], stations, snakemake.params.sites, twin["relief"])
     write_table(planted, snakemake.output.planted, "synthetic")

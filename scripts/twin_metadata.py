@@ -3,19 +3,18 @@
 from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.config.twin import TwinSettings
 from crustflow.formats.events import read_events
-from crustflow.formats.stations import read_stations
 from crustflow.formats.tables import write_table
 from crustflow.runtime.logs import logged
-from crustflow.sources.twin.survey import draw_channels, draw_events
+from crustflow.sources.twin.survey import draw_channels, draw_events, twin_stations
 
 with logged(snakemake.log[0]):
     params, output = snakemake.params, snakemake.output
-    data = DataSettings(**params.data)
-    stations = read_stations(data.stations).stations
+    data, twin = DataSettings(**params.data), TwinSettings(**params.twin)
+    stations = twin_stations(data, twin)
     if data.events:
         events = read_events(data.events)
     else:
-        selection, twin = SelectionSettings(**params.selection), TwinSettings(**params.twin)
+        selection = SelectionSettings(**params.selection)
         events = draw_events(stations, data, selection, twin, params.seed)
     write_table(stations, output.stations, "synthetic")
     write_table(draw_channels(stations, params.seed), output.channels, "synthetic")

@@ -1,7 +1,84 @@
-"""Settings of common-conversion-point stacking."""
+"""Settings of the common-conversion-point volume."""
 
-from crustflow.config.base import Settings
+from math import prod
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from crustflow.config.base import Interval, Name, OneOrMore, Settings, quantity, setting
+from crustflow.config.joint import Line, Point
+
+# Nine fields of four bytes, and the copies made while they are combined and written.
+BYTES_PER_CELL = 48
 
 
 class CcpSettings(Settings):
-    """Settings of common-conversion-point stacking."""
+    """Depth conversion and stacking by common conversion point. Depths are below sea level."""
+
+    centre: Point | None = setting(
+        None, "Latitude and longitude. By default, the network's middle."
+    )
+    size_km: tuple[float, float] | None = quantity(
+        None, 1, 10_000, "km", "Extent east and north. By default, enough for every ray."
+    )
+    spacing_km: float | None = quantity(
+        None, 0.05, 200, "km", "Horizontal spacing. By default, 1/150 of the extent and at least 1."
+    )
+    depth_km: Interval = quantity((0, 70), -9, 800, "km", "Top and base.")
+    depth_step_km: float = quantity(0.5, 0.01, 20, "km", "Vertical spacing.")
+    max_memory_gb: float = quantity(3, 0.01, 2000, "GB", "A volume that needs more is refused.")
+    model: str | None = setting(
+        None,
+        "Velocities for the conversion: a model96 file, a table, or `joint` for the mean of the "
+        "joint inversion's models, which are then stacked too. By default, a uniform crust.",
+    )
+    vp_km_s: float = quantity(6.5, 1.5, 9, "km/s", "P velocity of the uniform crust.")
+    vpvs: float = quantity(1.75, 1.2, 4, "", "Its Vp/Vs.")
+    gaussian_a: tuple[float, float, float] | None = quantity(
+        None,
+        0.02,
+        30,
+        "rad/s",
+        "Pulses for Ps, PpPs and PpSs. By default the main one, and a quarter of it twice.",
+    )
+    phases: Annotated[list[Literal["Ps", "PpPs", "PpSs"]], OneOrMore, Field(min_length=1)] = (
+        setting(["Ps", "PpPs", "PpSs"], "The phases that must agree in the combined stack.")
+    )
+    fresnel_radii: float = quantity(2, 0.1, 10, "", "How far from its ray a trace counts.")
+    smoothing_km: float = quantity(2, 0, 50, "km", "Length of the moving average over depth.")
+    profiles: dict[Name, Line] = setting(
+        {}, "Two ends as latitude and longitude, by name. By default, one along the network."
+    )
+    profile_width_km: float | None = quantity(
+        None, 0, 10_000, "km", "Width of the swath. By default 0, or all for the default profile."
+    )
+    pick_km: Interval = quantity((15, 60), -9, 800, "km", "Depths between which peaks are picked.")
+    min_apart_km: float = quantity(5, 0, 200, "km", "Least distance between two picks.")
+    second_peak: float = quantity(
+        0.4, 0, 1, "", "Least height of a second pick, relative to the first."
+    )
+    min_weight: float = quantity(
+        1, 0.001, 1e6, "traces", "Least summed weight of a cell that is shown or picked."
+    )
+
+    def check_size(self, size_km: tuple[float, float], spacing_km: float) -> None:
+        """Raise a ValueError with the estimate if this volume exceeds `max_memory_gb`."""
+        depths = (self.depth_km[1] - self.depth_km[0]) / self.depth_step_km
+        shape = [round(count) + 1 for count in (*(km / spacing_km for km in size_km), depths)]
+        needed_gb = prod(shape) * BYTES_PER_CELL / 1e9
+        if needed_gb > self.max_memory_gb:
+            raise ValueError(
+                f"a volume of {' by '.join(map(str, shape))} cells needs about "
+                f"{needed_gb:,.1f} GB, and max_memory_gb is {self.max_memory_gb:g}. Raise "
+                "spacing_km or depth_step_km."
+            )
+
+    @model_validator(mode="after")
+    def _volume_is_feasible(self) -> Self:
+        if self.depth_km[1] - self.depth_km[0] < 4 * self.depth_step_km:
+            raise ValueError("depth_km must span at least four of depth_step_km.")
+        if self.pick_km[0] >= self.depth_km[1] or self.pick_km[1] <= self.depth_km[0]:
+            raise ValueError("pick_km lies outside depth_km.")
+        if self.size_km and self.spacing_km:
+            self.check_size(self.size_km, self.spacing_km)
+        return self

@@ -1,6 +1,6 @@
 """Settings of the synthetic twin."""
 
-from crustflow.config.base import Settings, quantity, setting
+from crustflow.config.base import Interval, Settings, quantity, setting
 from crustflow.config.receiver_functions import Sectors
 from crustflow.config.relocation import RelocationTwinSettings
 from crustflow.config.seafloor import SeafloorTwinSettings
@@ -12,6 +12,17 @@ class TwinSettings(Settings):
     models: str = setting(
         "resource:twins/one_layer.csv", "The table of planted layers; see the inputs page."
     )
+    relief: str | None = setting(
+        None, "A table of swells that deepen the named boundaries of `models` from place to place."
+    )
+    network: str | None = setting(
+        None, "A table of stations to simulate, in place of `data.stations`."
+    )
+    stations: int | None = quantity(None, 1, 100_000, "", "Simulate only this many, from the top.")
+    dispersion_periods_s: Interval = quantity(
+        (4, 18), 1, 300, "s", "Range of the 15 periods at which group velocities are simulated."
+    )
+    dispersion_noise_km_s: float = quantity(0.02, 0, 0.3, "km/s", "Their random error.")
     events: int = quantity(
         60, 1, 100_000, "", "Earthquakes to draw, unless `data.events` names a catalogue."
     )

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from crustflow.earth.geodesy import in_sectors
+from crustflow.earth.geodesy import KM_PER_DEGREE, distance_azimuth, in_sectors
 from crustflow.earth.layers import LayeredModel
 from crustflow.earth.rocks import density_from_vp
 from crustflow.formats.stations import rows_of
 from crustflow.formats.tables import Column, read_user_table
-from crustflow.runtime.errors import InputError
+from crustflow.runtime.arrays import Array
+from crustflow.runtime.errors import InputError, did_you_mean
 
 SECTOR = ["back_azimuth_from_deg", "back_azimuth_to_deg"]
 MODEL_COLUMNS = (
@@ -23,22 +24,77 @@ MODEL_COLUMNS = (
     Column(SECTOR[0], required=False, default=0, limits=(0, 360)),
     Column(SECTOR[1], required=False, default=360, limits=(0, 360)),
 )
+RELIEF_COLUMNS = (
+    Column("boundary", "text"),
+    Column("latitude", limits=(-90, 90)),
+    Column("longitude", limits=(-180, 360)),
+    Column("radius_km", limits=(0.1, 10_000)),
+    Column("deepening_km", limits=(0, 500)),
+    Column("shape", "text", required=False, default="bell"),
+)
+# The power of 1 - (distance / radius)^2: a bell fades out, and a lens ends in a steep rim.
+SHAPES = {"bell": 2.0, "lens": 0.5}
 
 
-def plant_models(path: str, stations: pd.DataFrame, sites: Mapping[str, list[str]]) -> pd.DataFrame:
-    """The layers under every station, from a table that names stations, sites or neither."""
+def _deepening(
+    swells: pd.DataFrame, layers: pd.DataFrame, latitude: Array, longitude: Array
+) -> Array:
+    """How far the base of each layer sinks, over (place, layer). A swell carries all below it."""
+    thicker = np.zeros((latitude.size, len(layers)))
+    for _, swell in swells.iterrows():
+        degrees = distance_azimuth(swell["latitude"], swell["longitude"], latitude, longitude)[0]
+        inside = np.maximum(1 - (degrees * KM_PER_DEGREE / swell["radius_km"]) ** 2, 0)
+        height = swell["deepening_km"] * inside ** SHAPES[swell["shape"]]
+        thicker += np.outer(height, layers["boundary"] == swell["boundary"])
+    return np.cumsum(thicker, axis=1)
+
+
+def _read_relief(path: str, table: pd.DataFrame) -> pd.DataFrame:
+    swells = read_user_table(path, RELIEF_COLUMNS)
+    for name, known in {"boundary": set(table["boundary"]) - {""}, "shape": set(SHAPES)}.items():
+        for word in set(swells[name]) - known:
+            raise InputError(f"{path}: {name} is {word}. {did_you_mean(word, sorted(known))}")
+    if (table["station"] != "").any() or not _all_round(table).all():
+        raise InputError(f"{path}: relief needs twin.models to hold one model for all stations.")
+    return swells
+
+
+def _read_models(path: str, relief: str | None) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     table = read_user_table(path, MODEL_COLUMNS)
+    swells = _read_relief(relief, table) if relief else None
     table["density_g_cm3"] = table["density_g_cm3"].fillna(
         pd.Series(density_from_vp(table["vp_km_s"].to_numpy()), table.index)
     )
     for (name, *_), layers in table.groupby(["station", *SECTOR]):
         base = layers["base_km"].to_numpy()
-        if not (np.isnan(base[-1]) and np.all(np.diff(base[:-1], prepend=0) > 0)):
+        thickness = np.diff(base[:-1], prepend=0)
+        # With relief, a layer may exist only where it swells.
+        if not (np.isnan(base[-1]) and np.all(thickness >= 0 if relief else thickness > 0)):
             raise InputError(
                 f"{path}: base_km must grow downward under {name or 'every station'}, and be "
                 "blank in the last row, the half-space."
             )
-    planted = []
+    return table, swells
+
+
+def layers_at(path: str, relief: str, latitude: Array, longitude: Array) -> pd.DataFrame:
+    """The layers under each numbered `place`. One that is absent there has no thickness."""
+    table, swells = _read_models(path, relief)
+    assert swells is not None
+    sunk = _deepening(swells, table, latitude, longitude).round(2)
+    layers = pd.DataFrame({"place": np.arange(latitude.size)}).merge(table, how="cross")
+    return layers.assign(base_km=layers["base_km"] + sunk.ravel())
+
+
+def plant_models(
+    path: str, stations: pd.DataFrame, sites: Mapping[str, list[str]], relief: str | None = None
+) -> pd.DataFrame:
+    """The layers under every station, from a table that names stations, sites or neither."""
+    if relief:
+        layers = layers_at(path, relief, *stations[["latitude", "longitude"]].to_numpy(float).T)
+        codes = stations[["network", "station"]].iloc[layers["place"]].reset_index(drop=True)
+        return codes.join(layers.drop(columns=["place", "station"]))
+    table, planted = _read_models(path, None)[0], []
     for network, station in zip(stations["network"], stations["station"], strict=True):
         names = [f"{network}.{station}", station]
         names += [site for site, members in sites.items() if set(members) & set(names)]
@@ -54,7 +110,8 @@ def _all_round(layers: pd.DataFrame) -> pd.Series:
     return (layers[SECTOR[1]] - layers[SECTOR[0]]) % 360 == 0
 
 
-def _layered(layers: pd.DataFrame) -> LayeredModel:
+def layered(layers: pd.DataFrame) -> LayeredModel:
+    """The model in some rows of the planted table."""
     thickness = np.nan_to_num(np.diff(layers["base_km"], prepend=0))
     vp = layers["vp_km_s"]
     return LayeredModel.of(thickness, vp, vp / layers["vpvs"], layers["density_g_cm3"])
@@ -66,10 +123,8 @@ class PlantedEarth:
     def __init__(self, planted: pd.DataFrame, station: pd.Series) -> None:
         own = rows_of(planted, station)
         self._layers = own[_all_round(own)]
-        self.model = _layered(self._layers)
-        self.sectors = [
-            (key, _layered(rows)) for key, rows in own[~_all_round(own)].groupby(SECTOR)
-        ]
+        self.model = layered(self._layers)
+        self.sectors = [(key, layered(rows)) for key, rows in own[~_all_round(own)].groupby(SECTOR)]
 
     def seen_from(self, back_azimuth_deg: float) -> LayeredModel:
         """The layers that a wave from this direction crosses."""

@@ -9,8 +9,9 @@ from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.config.twin import TwinSettings
 from crustflow.earth.geodesy import KM_PER_DEGREE, destination
 from crustflow.formats.events import tidy_events
-from crustflow.formats.stations import channel_table
+from crustflow.formats.stations import channel_table, read_stations
 from crustflow.runtime.arrays import Array
+from crustflow.runtime.errors import InputError
 from crustflow.runtime.seeds import random_stream
 
 # A velocity sensor with a corner at 120 s.
@@ -21,6 +22,15 @@ SENSOR = {
     "zeros": "0j 0j",
 }
 LARGEST_MAGNITUDE = 8.0
+
+
+def twin_stations(data: DataSettings, twin: TwinSettings) -> pd.DataFrame:
+    """The stations to simulate."""
+    path = twin.network or str(data.stations)
+    stations = read_stations(path).stations
+    if twin.stations and twin.stations > len(stations):
+        raise InputError(f"twin.stations is {twin.stations}, but {path} has only {len(stations)}.")
+    return stations.iloc[: twin.stations]
 
 
 def draw_channels(stations: pd.DataFrame, seed: int) -> pd.DataFrame:

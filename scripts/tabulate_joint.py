@@ -1,0 +1,26 @@
+"""Test every subset's model, and write the tables and the model96 files."""
+
+from pathlib import Path
+
+from crustflow.config.joint import JointSettings
+from crustflow.formats.models import write_model96
+from crustflow.formats.products import read_product, station_files
+from crustflow.formats.tables import write_table
+from crustflow.invert.joint_station import subset_model
+from crustflow.runtime.logs import logged
+from crustflow.summaries.joint_tables import joint_table, mean_model, station_table
+
+with logged(snakemake.log[0]):
+    settings, source = JointSettings(**snakemake.params.joint), snakemake.wildcards.source
+    output, files = snakemake.output, station_files(snakemake.input.results)
+    results = {code: read_product(path) for code, path in files.items()}
+    table = joint_table(results, settings)
+    write_table(table, output.table, source)
+    write_table(station_table(table), output.stations, source)
+    mean = mean_model(results, table, settings)
+    write_model96(mean, output.mean, f"Mean model, source {source}", settings.spherical)
+    for code, result in results.items():
+        for number in [] if result.attrs["reason"] else result["subset"].values:
+            model, path = subset_model(result.sel(subset=number)), f"{code}_{number}.mod"
+            title = f"{code}, subset {number}, source {source}"
+            write_model96(model, Path(output.models) / path, title, settings.spherical)

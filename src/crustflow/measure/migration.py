@@ -1,0 +1,82 @@
+"""Depth conversion of receiver functions as Ps, PpPs and PpSs, and their coherent stack."""
+
+import numpy as np
+
+from crustflow.earth.layers import PHASES, POLARITIES, LayeredModel, vertical_slowness
+from crustflow.forward.pulses import pulse_height
+from crustflow.runtime.arrays import Array
+
+# A pulse's width in seconds at half its height, times `gaussian_a`.
+HALF_HEIGHT_WIDTH = 2 * np.sqrt(np.log(2))
+
+
+def _down_to(model: LayeredModel, per_km: Array, depth_km: Array) -> Array:
+    """Integrals over (ray, depth) of a rate over (ray, layer). NaN above the surface."""
+    thickness = np.append(model.thickness_km[:-1], np.inf)
+    crossed = np.clip(depth_km - model.top_km[:, None], 0, thickness[:, None])
+    return np.where(depth_km < 0, np.nan, per_km @ crossed)
+
+
+def above(model: LayeredModel, depth_km: float) -> LayeredModel:
+    """The model without the layers below a depth."""
+    return LayeredModel(
+        *(values[: max(1, np.searchsorted(model.top_km, depth_km))] for values in model)
+    )
+
+
+def conversion_offset_km(model: LayeredModel, slowness_s_km: Array, depth_km: Array) -> Array:
+    """How far towards the source the S leg lies, over (ray, depth). All three phases end on it."""
+    slowness = slowness_s_km[:, None]
+    return _down_to(model, slowness / vertical_slowness(model.vs_km_s, slowness), depth_km)
+
+
+def to_depth(
+    traces: Array,
+    time_s: Array,
+    slowness_s_km: Array,
+    gaussian_a: float,
+    phase: str,
+    model: LayeredModel,
+    depth_km: Array,
+) -> Array:
+    """Traces over depth below the station, if all their pulses are `phase`. NaN past their end.
+
+    They are divided by the unit pulse and signed so that a rise of velocity is positive.
+    """
+    p, s = (vertical_slowness(v, slowness_s_km[:, None]) for v in (model.vp_km_s, model.vs_km_s))
+    row = PHASES.index(phase)
+    delays = _down_to(model, (s - p, s + p, 2 * s)[row], depth_km)
+    converted = [
+        np.interp(t, time_s, trace, right=np.nan) for t, trace in zip(delays, traces, strict=True)
+    ]
+    return np.reshape(converted, delays.shape) * POLARITIES[row] / pulse_height(gaussian_a)
+
+
+def fresnel_radius_km(model: LayeredModel, gaussian_a: float, depth_km: Array) -> Array:
+    """Radius of the first Fresnel zone of an S wave whose period is the pulse's width."""
+    depth = np.maximum(depth_km, 0)
+    vs = model.vs_km_s[np.searchsorted(model.top_km, depth, "right") - 1]
+    half_wave = vs * HALF_HEIGHT_WIDTH / gaussian_a / 2
+    return np.sqrt((depth + half_wave) ** 2 - depth**2)
+
+
+def moving_average(values: Array, samples: float) -> Array:
+    """The centred mean along the first axis over about `samples` steps. Gaps stay gaps."""
+    from scipy.ndimage import uniform_filter1d
+
+    known, size = np.isfinite(values), 2 * int(samples / 2 + 1e-9) + 1
+    total, count = (
+        uniform_filter1d(x.astype(values.dtype), size, axis=0, mode="constant")
+        for x in (np.nan_to_num(values), known)
+    )
+    return np.asarray(total / np.where(known, count, np.nan))
+
+
+def coherent_stack(conversions: list[Array], smoothing_samples: float) -> Array:
+    """The mean of depth conversions where all have one sign and 0 elsewhere, smoothed in depth.
+
+    >>> coherent_stack([np.array([1.0, 2, -1]), np.array([3.0, -2, -3])], 0).tolist()
+    [2.0, 0.0, -2.0]
+    """
+    agree = (np.min(conversions, axis=0) > 0) | (np.max(conversions, axis=0) < 0)
+    return moving_average(np.mean(conversions, axis=0) * agree, smoothing_samples)
