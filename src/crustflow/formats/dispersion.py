@@ -140,7 +140,7 @@ def read_dispersion(pattern: str, stations: pd.DataFrame) -> pd.DataFrame:
     Values that name no station belong to the one in their file's name. If there is only one file
     and it names none, they serve every station.
     """
-    files, parts = [file for file in matching_files(pattern) if not file.name.startswith(".")], []
+    files, parts = matching_files(pattern), []
     if not files:
         raise InputError(f"{pattern}: no such file. Check data.dispersion.")
     for file in files:

@@ -91,7 +91,8 @@ def _best_pair(problem: JointProblem, fine_km_s: Array, depths: Array) -> Simpli
             np.diff(one.state.stepped(DAMPING))[~one.layering.smoothed] > 0
         ):
             promised[pair] = one.state.promised
-    waiting, solved, best = set(sorted(promised, key=promised.__getitem__)[:SOLVED]), {}, None
+    solved: dict[tuple[int, int], Simplified | None] = {}
+    waiting, best = set(sorted(promised, key=promised.__getitem__)[:SOLVED]), None
     while waiting:
         solved |= {pair: _solved(problem, start(*pair)) for pair in sorted(waiting)}
         if (best := _best(solved.values())) is None:
