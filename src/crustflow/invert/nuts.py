@@ -1,0 +1,71 @@
+"""The No-U-Turn Sampler (Hoffman and Gelman, 2014) through nutpie, for a plain log density."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from crustflow.runtime.arrays import Array
+
+# nutpie's names for the statistics that ArviZ knows under others.
+STATISTICS = {
+    "diverging": "diverging", "logp": "lp", "energy": "energy", "depth": "tree_depth",
+    "n_steps": "n_steps", "step_size": "step_size", "mean_tree_accept": "acceptance_rate",
+}  # fmt: skip
+
+
+def sample_nuts(
+    log_density: Callable[[Array], tuple[float, Array]],
+    starts: Array,
+    warmup: int,
+    draws: int,
+    target_accept: float,
+    random: np.random.Generator,
+) -> tuple[Array, xr.Dataset]:
+    """Draws (chain, draw, coordinate), a chain from each row of `starts`, and their statistics."""
+    import nutpie
+    from nutpie.compiled_pyfunc import from_pyfunc
+
+    size = starts.shape[1]
+
+    def run(start: Array) -> Any:
+        model = from_pyfunc(
+            size,
+            lambda: log_density,
+            lambda *_: lambda z: {"z": np.array(z)},
+            [np.dtype(float)],
+            [(size,)],
+            ["z"],
+            make_initial_point_fn=lambda _: start.copy(),
+        )
+        return nutpie.sample(
+            model,
+            draws=draws,
+            tune=warmup,
+            chains=1,
+            cores=1,
+            seed=int(random.integers(2**31)),
+            target_accept=target_accept,
+            # The draws' own variances mix better here than those from gradients, the default.
+            use_grad_based_mass_matrix=False,
+            save_warmup=False,
+            progress_bar=False,
+        )
+
+    chains = [run(start) for start in starts]
+    statistics = {
+        new: (("chain", "draw"), np.concatenate([one.sample_stats[old].values for one in chains]))
+        for old, new in STATISTICS.items()
+    }
+    axes = {"chain": np.arange(len(chains)), "draw": np.arange(draws)}
+    z = np.concatenate([chain.posterior["z"].values for chain in chains])
+    return z, xr.Dataset(statistics, axes)
+
+
+def convergence(draws: Mapping[Any, Any]) -> tuple[float, float]:
+    """The worst rank-normalised R-hat and bulk ESS (Vehtari et al., 2021) of (chain, draw)s."""
+    import arviz
+
+    arrays = [np.asarray(values) for values in draws.values()]
+    return float(np.max(list(map(arviz.rhat, arrays)))), float(np.min(list(map(arviz.ess, arrays))))
