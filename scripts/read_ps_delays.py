@@ -1,0 +1,9 @@
+"""Check the user's Ps delays."""
+
+from crustflow.formats.seafloor import read_ps_delays
+from crustflow.formats.tables import read_table, write_table
+from crustflow.runtime.logs import logged
+
+with logged(snakemake.log[0]):
+    delays = read_ps_delays(snakemake.params.data["ps_delays"], read_table(snakemake.input[0]))
+    write_table(delays, snakemake.output.delays, "local")

@@ -1,0 +1,19 @@
+"""Fetch the ocean-bottom stations' metadata, and the local and the large earthquakes."""
+
+from crustflow.config.data import DataSettings
+from crustflow.config.download import DownloadSettings
+from crustflow.config.seafloor import SeafloorSettings
+from crustflow.formats.seafloor import describe_stations
+from crustflow.formats.tables import write_table
+from crustflow.runtime.logs import logged
+from crustflow.sources.fdsn.centres import DataCentres
+from crustflow.sources.fdsn.seafloor import fetch_seafloor_metadata
+
+with logged(snakemake.log[0]):
+    params, output = snakemake.params, snakemake.output
+    download = DownloadSettings(**params.download, **vars(params.manners))
+    centres = DataCentres(DataSettings(**params.data), download)
+    metadata, events = fetch_seafloor_metadata(centres, SeafloorSettings(**params.seafloor))
+    write_table(describe_stations(*metadata, centres.data.stations), output.stations, "fdsn")
+    write_table(metadata.channels, output.channels, "fdsn")
+    write_table(events, output.events, "fdsn")

@@ -1,0 +1,18 @@
+"""Fetch the ocean-bottom stations' continuous days and local earthquakes into the cache."""
+
+from crustflow.config.data import DataSettings
+from crustflow.config.download import DownloadSettings
+from crustflow.config.seafloor import SeafloorSettings
+from crustflow.formats.stations import Metadata
+from crustflow.formats.tables import read_table
+from crustflow.runtime.logs import logged
+from crustflow.sources.fdsn.centres import DataCentres
+from crustflow.sources.fdsn.seafloor import fetch_seafloor_records
+
+with logged(snakemake.log[0]):
+    inputs, params = snakemake.input, snakemake.params
+    download = DownloadSettings(**params.download, **vars(params.manners))
+    centres = DataCentres(DataSettings(**params.data), download)
+    metadata = Metadata(read_table(inputs.stations), read_table(inputs.channels))
+    settings, arrivals = SeafloorSettings(**params.seafloor), read_table(inputs.arrivals)
+    fetch_seafloor_records(centres, metadata, arrivals, settings, snakemake.output.waveforms)

@@ -1,0 +1,148 @@
+"""The tables and channel names of ocean-bottom stations."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from crustflow.formats.events import is_xml
+from crustflow.formats.stations import station_codes
+from crustflow.formats.tables import Column, read_user_table
+from crustflow.runtime.errors import InputError
+from crustflow.runtime.logs import log
+from crustflow.runtime.paths import matching_files
+
+NAMES = (Column("network", "text", required=False), Column("station", "text"))
+COMPLIANCE_COLUMNS = (
+    *NAMES,
+    Column("frequency_hz", limits=(1e-4, 1)),
+    Column("compliance_per_pa", limits=(1e-14, 1e-5)),
+    Column("sigma_per_pa", limits=(1e-16, 1e-5)),
+)
+DELAY_COLUMNS = (
+    *NAMES,
+    Column("delay_s", limits=(0.001, 30)),
+    Column("sigma_s", limits=(1e-4, 30)),
+)
+PICK_COLUMNS = (
+    *NAMES,
+    Column("event_id", "text"),
+    Column("delay_s", required=False, limits=(0.001, 30)),
+)
+DESCRIPTIONS = ("gauge", "segment", "province")
+GAUGES = {"": "", "DPG": "differential", "APG": "absolute"}
+SLOWEST_HZ = 0.5
+# A sensor's location and channel codes.
+Name = tuple[str, str]
+
+
+def of_stations(table: pd.DataFrame, stations: pd.DataFrame, path: str) -> pd.DataFrame:
+    """A user's table with the network and station of `stations`, which it names either way."""
+    codes = station_codes(stations)
+    counts = stations["station"].value_counts()
+    known = dict(zip(stations["station"], codes, strict=True)) | {code: code for code in codes}
+    plain = (table["network"] == "") | table["station"].str.contains(".", regex=False)
+    names = table["station"].where(plain, station_codes(table))
+    for name in set(names) & set(counts.index[counts > 1]):
+        raise InputError(f"{path}: several networks have a station {name}. Write NET.{name}.")
+    if unknown := sorted(set(names) - set(known)):
+        log.warning("%s: data.stations lacks %s, which is not used.", path, ", ".join(unknown))
+    found = [known[name].split(".", 1) for name in names if name in known]
+    table = table[names.isin(known)].reset_index(drop=True)
+    return table.assign(network=[one[0] for one in found], station=[one[1] for one in found])
+
+
+def _read(
+    path: str | None, columns: tuple[Column, ...], stations: pd.DataFrame, *keys: str
+) -> pd.DataFrame:
+    if path is None:
+        return pd.DataFrame(columns=[column.name for column in columns])
+    table = of_stations(read_user_table(path, columns), stations, path)
+    repeated = table[table.duplicated(["network", "station", *keys])]
+    if len(repeated):
+        what = ", ".join(f"{key} {repeated[key].iloc[0]}" for key in ("station", *keys))
+        raise InputError(f"{path}: {what} has more than one row. Keep one.")
+    return table.sort_values(["network", "station", *keys], ignore_index=True)
+
+
+def read_compliance(path: str | None, stations: pd.DataFrame) -> pd.DataFrame:
+    """Measured compliance curves, in order of frequency."""
+    return _read(path, COMPLIANCE_COLUMNS, stations, "frequency_hz")
+
+
+def read_ps_delays(path: str | None, stations: pd.DataFrame) -> pd.DataFrame:
+    """One measured delay a station. The table is empty without a path."""
+    return _read(path, DELAY_COLUMNS, stations)
+
+
+def read_ps_picks(path: str | None, stations: pd.DataFrame) -> pd.DataFrame:
+    """The user's delays by event. The table is empty without a path."""
+    return _read(path, PICK_COLUMNS, stations, "event_id")
+
+
+def describe_stations(
+    stations: pd.DataFrame, channels: pd.DataFrame, listed: str | list[str] | None
+) -> pd.DataFrame:
+    """Stations with the DESCRIPTIONS that their table gives, if `listed` names one.
+
+    A gauge of unstated kind is differential if its response has a zero at zero frequency.
+    """
+    stations = stations.assign(**dict.fromkeys(DESCRIPTIONS, "")).set_index(station_codes(stations))
+    columns = (*NAMES, *(Column(name, "text", required=False) for name in DESCRIPTIONS))
+    for file in matching_files(listed) if isinstance(listed, str) else []:
+        if is_xml(file):
+            continue
+        for row in read_user_table(file, columns).itertuples():
+            if row.gauge.upper() not in GAUGES:
+                raise InputError(f"{file}: gauge is {row.gauge!r}. Write DPG or APG, or nothing.")
+            own = stations["station"].eq(row.station)
+            own &= stations["network"].eq(row.network) | (row.network == "")
+            stations.loc[own, list(DESCRIPTIONS)] = (
+                GAUGES[row.gauge.upper()], row.segment, row.province,
+            )  # fmt: skip
+    for code, row in zip(station_codes(channels), channels.itertuples(), strict=True):
+        unstated = code in stations.index and not stations.loc[code, "gauge"]
+        if unstated and is_pressure(row.channel) and np.isfinite(row.gain):
+            blind_to_tides = any(complex(zero) == 0 for zero in row.zeros.split())
+            stations.loc[code, "gauge"] = GAUGES["DPG" if blind_to_tides else "APG"]
+    return stations.reset_index(drop=True)
+
+
+def is_pressure(channel: str) -> bool:
+    """Whether a SEED channel code is that of a seafloor pressure gauge."""
+    return channel[1:] in ("DH", "DO", "DG", "XH")
+
+
+def choose_channels(rates_hz: Mapping[Name, float], wanted_hz: float) -> dict[str, Name]:
+    """The channels to use as Z, 1, 2 and P, as far as there are any.
+
+    The slowest of at least `wanted_hz` is best, and otherwise the fastest.
+    """
+
+    def rank(name: Name) -> tuple[bool, bool, float, Name]:
+        slow = rates_hz[name] < 0.999 * wanted_hz
+        return name[1][1] in "LN", slow, -rates_hz[name] if slow else rates_hz[name], name
+
+    names = sorted((n for n in rates_hz if len(n[1]) == 3 and rates_hz[n] >= SLOWEST_HZ), key=rank)
+    gauges = [name for name in names if is_pressure(name[1])]
+    chosen = {"P": gauges[0]} if gauges else {}
+    for location, channel in names:
+        if channel[1] in "HXLN" and channel[2] in "Z3":
+            chosen["Z"] = (location, channel)
+            for letters in ("NE", "12"):
+                pair = [(location, channel[:2] + letter) for letter in letters]
+                if all(name in names for name in pair):
+                    chosen["1"], chosen["2"] = pair
+            break
+    return chosen
+
+
+def write_draws(
+    groups: Mapping[str, xr.Dataset], path: str | Path, attrs: Mapping[str, object]
+) -> None:
+    """Write the groups of an inference as one NetCDF file, which `arviz.from_netcdf` reads."""
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    tree = xr.DataTree.from_dict({"/": xr.Dataset(attrs=attrs), **groups})
+    tree.to_netcdf(path, engine="netcdf4")
