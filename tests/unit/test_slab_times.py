@@ -50,7 +50,13 @@ def test_rays_match_the_closed_form_of_a_spherical_gradient(source):
     stretch = 2 * rho2 * chord2 / ((rho2 - start @ start) * (rho2 - EARTH_RADIUS_KM**2))
     exact = np.arccosh(1 + stretch) / (2 * b * np.sqrt(rho2))
     medium = make_medium(1 / speed, None, 4)
-    traced = first_arrivals(medium, np.array(source, float), stations, lambda at: 0 * at[..., 0])
+
+    def straight(points):
+        offsets = np.linalg.norm(points - source[:2], axis=-1)
+        return np.hypot(offsets, source[2]) / np.sqrt(6 * (6 + 0.01 * source[2]))
+
+    traced = first_arrivals(medium, np.array(source, float), stations, straight)
+    assert (traced.amplitude > 0).all()
     assert traced.time_s == pytest.approx(exact, abs=0.002)
 
 
@@ -66,6 +72,15 @@ def test_rays_and_eikonal_agree_outside_the_shadow_of_a_source_above_the_slab():
     assert rays.delay_s.min() < -1
     assert rays.shadow[2].any() and not rays.shadow[0].any()
     assert rays.delay_s[~rays.shadow] == pytest.approx(eikonal.delay_s[~rays.shadow], abs=0.06)
+
+
+def test_far_stations_get_the_refracted_wave_and_not_a_later_branch():
+    slab = read_slab(SHUMAGIN.slab, *PLACES)
+    stations = np.random.default_rng(1).uniform([-400, 0], [400, 500], (60, 2))
+    sources = np.array([[0, -250, 8.0], [100, -200, 15], [0, -350, 20]])
+    delay_s = SlabEarth(LAYERS, slab, TracingSettings()).delays(sources, stations).delay_s
+    # By Fermat's principle, neither a fast slab nor curvature can delay the first arrival.
+    assert delay_s.max() < 0.5
 
 
 @pytest.mark.parametrize("method", ["rays", "eikonal"])

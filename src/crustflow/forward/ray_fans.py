@@ -14,6 +14,10 @@ REFINEMENTS = 7
 RESOLVED = 0.06
 # Amplitude, relative to a uniform Earth's, below which a station is in shadow.
 SHADOW = 0.2
+# The most by which a first arrival's delay changes along the surface.
+STEEPEST_DELAY_S_KM = 0.04
+# The most by which each km of smoothing delays a refracted wave.
+SMOOTHING_COST_S_KM = 0.1
 CORNERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 TRIANGLES = np.array([[0, 1, 2], [3, 2, 1]])
 
@@ -55,7 +59,7 @@ def first_arrivals(
 ) -> Arrivals:
     """The earliest ray from a source (x, y, depth) to each station (x, y) at the surface.
 
-    `reference` gives the time to any points in a simpler Earth. Across a gap between rays, only the
+    `reference` gives the time to any points without the slab. Across a gap between rays, only the
     difference from it is interpolated, as by Hauksson (1985).
     """
     stations = np.ascontiguousarray(stations, float)
@@ -100,11 +104,31 @@ def first_arrivals(
         cells = (2 * cells[:, None] + CORNERS).reshape(-1, 2)
         if not len(cells):
             break
-    rays = np.concatenate(landed)
-    for missed in np.flatnonzero(np.isinf(time)):
-        away_km = np.hypot(*(rays[:, :2] - stations[missed]).T)
-        nearest = np.argsort(away_km)[:3]
-        delays = rays[nearest, TIME] - reference(rays[nearest, :2])
-        delay = np.average(delays, weights=1 / (away_km[nearest] + 1e-3))
-        time[missed] = reference(stations[missed]) + delay
-    return Arrivals(time, amplitude)
+    return _without_late_branches(
+        Arrivals(time, amplitude), np.concatenate(landed), stations, reference, medium
+    )
+
+
+def _without_late_branches(
+    arrivals: Arrivals,
+    rays: Array,
+    stations: Array,
+    reference: Callable[[Array], Array],
+    medium: Medium,
+) -> Arrivals:
+    """Where the fan missed the first branch, the delay comes from the three nearest early rays.
+
+    A refracted wave leaves in so narrow a cone that a station may catch only a later one. That
+    shows as a delay well above its neighbours', or above what Fermat's principle allows.
+    """
+    time, amplitude = arrivals
+    delays, simple = rays[:, TIME] - reference(rays[:, :2]), reference(stations)
+    ceilings = simple * max(medium.slab_factor, 0) + SMOOTHING_COST_S_KM * medium.smoothing_km
+    for station, ceiling in enumerate(ceilings):
+        away_km = np.hypot(*(rays[:, :2] - stations[station]).T)
+        bounds = delays + STEEPEST_DELAY_S_KM * away_km
+        if time[station] - simple[station] > min(bounds.min() + 0.1, ceiling):
+            nearest = np.argsort(bounds)[:3]
+            delay = np.average(delays[nearest], weights=1 / (away_km[nearest] + 1e-3))
+            time[station], amplitude[station] = simple[station] + min(delay, ceiling), 0
+    return arrivals
