@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from crustflow.figures.maps import RegionMap
@@ -31,6 +31,11 @@ def _base_map(axes: Axes, stations: pd.DataFrame) -> RegionMap:
     return RegionMap(axes, placed["latitude"], placed["longitude"], margin_km=60, aspect=1.45)
 
 
+def _depth_colours(stations: pd.DataFrame) -> ScalarMappable:
+    visible = ListedColormap(colour_map("batlow")(np.linspace(0.8, 0, 200)))
+    return ScalarMappable(Normalize(0, -stations["elevation_m"].min()), visible)
+
+
 def _value_map(
     axes: Axes, table: pd.DataFrame, values: pd.Series, title: str, label: str, log: bool = False
 ) -> None:
@@ -39,6 +44,7 @@ def _value_map(
     x, y, known = region.x(table["longitude"]), table["latitude"], values.notna()
     axes.plot(x[~known], y[~known], "x", color=GREY, markersize=3, markeredgewidth=0.7)
     axes.set_title(title)
+    axes.locator_params(axis="x", nbins=5)
     if known.any():
         colours: Any = {"cmap": colour_map("batlow"), "norm": LogNorm() if log else Normalize()}
         dots = axes.scatter(x[known], y[known], 30, values[known], **colours, **DOT)
@@ -51,7 +57,7 @@ def plot_stations(stations: pd.DataFrame, used: pd.DataFrame) -> Figure:
     top, bottom = figure.subplots(2)
     stations = stations.fillna({"gauge": "", "segment": "", "province": ""})
     region = _base_map(top, stations)
-    depths = ScalarMappable(Normalize(0, -stations["elevation_m"].min()), colour_map("batlow_r"))
+    depths = _depth_colours(stations)
     for (gauge, own), marker in zip(stations.groupby("gauge"), "osD", strict=False):
         place = region.x(own["longitude"]), own["latitude"]
         top.scatter(
@@ -98,7 +104,7 @@ def plot_curves(table: pd.DataFrame, curves: pd.DataFrame) -> Figure:
     """Every compliance curve by water depth, and a map of it at one frequency."""
     figure = new_figure(PAGE, 3.0)
     left, right = figure.subplots(1, 2, width_ratios=[1, 1.15])
-    depths = ScalarMappable(Normalize(0, -table["elevation_m"].min()), colour_map("batlow_r"))
+    depths = _depth_colours(table)
     mapped = {}
     for label, station in table.iterrows():
         curve, fits = rows_of(curves, station), "no_fit" not in station["flags"]
@@ -134,7 +140,7 @@ def plot_sediment_maps(table: pd.DataFrame, prefix: str = "") -> Figure:
     for n, (row, (name, label)) in enumerate(
         zip(figure.subplots(3, 2), SEDIMENT.items(), strict=True)
     ):
-        title = f"Sediment {label.split(' (')[0]}"
+        title, label = f"Sediment {label.split(' (')[0]}", label[0].upper() + label[1:]
         _value_map(row[0], table, good[prefix + name], f"({'abc'[n]}) {title}", label)
         _value_map(row[1], table, good[f"{prefix}{name}_sd"], f"({'def'[n]}) Its deviation", label)
     return figure

@@ -10,7 +10,7 @@ from crustflow.earth.layers import LayeredModel
 from crustflow.forward.dispersion import rayleigh_velocity
 from crustflow.forward.seafloor import SEDIMENT_LAYERS, THICKNESS, seafloor_model
 
-FACTORS = (0.5, 1.0, 1.5, 2.0, 3.0)
+FACTORS = (0.5, 1.0, 1.25, 1.5, 2.0)
 PERIODS_S = np.arange(8, 50.1, 1.0)
 MOHO_KM = {"oceanic": 7.0, "continental": 30.0}
 FIELDS = [
