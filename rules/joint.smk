@@ -7,8 +7,8 @@ include: "joint_inputs.smk"
 rule sample_dispersion:
     """Each station's Rayleigh dispersion curve."""
     input:
-        stations=selected_stations,
         simulated=simulated_dispersion,
+        stations=selected_stations,
     output:
         table=f"{RESULTS}/dispersion.csv",
     log:
@@ -120,6 +120,7 @@ offer(
     "joint",
     "Vs and its discontinuities from receiver functions and dispersion.",
     "joint.csv",
+    "dispersion.csv",
     "discontinuities.nc",
     "figures/joint",
 )

@@ -70,7 +70,7 @@ def _image(axes: Axes, line: xr.Dataset, name: str, label: str) -> None:
     values, depth = line[name].values, line["depth_km"].values
     deep = values[depth >= min(SHALLOW_KM, depth.mean())]
     low, high = (
-        np.percentile(deep[np.isfinite(deep)], [0.5, 99.5]) if np.isfinite(deep).any() else (0, 1)
+        np.percentile(deep[np.isfinite(deep)], [3, 97]) if np.isfinite(deep).any() else (0, 1)
     )
     size = max(abs(low), abs(high), 1e-6)
     limits, colours = ((low, high), "batlow_r") if name == "vs_km_s" else ((-size, size), "vik")

@@ -149,7 +149,7 @@ def plot_sections(table: pd.DataFrame, surfaces: xr.Dataset, sections: pd.DataFr
         axes.plot(distance, line[B], color=BLUE, label="B")
         axes.plot(distance, line[A], color=PURPLE, label="A")
         axes.set(title=str(name), ylim=(good[B].max() + 5, 0), ylabel="Depth (km)")
-    panels[0].legend(loc="lower right", reverse=True)
+    panels[0].legend(loc="upper right", reverse=True, ncols=2)
     panels[-1].set(xlabel="Distance (km)", xlim=(0, sections["distance_km"].max()))
     return figure
 
