@@ -150,12 +150,14 @@ def test_relief_sinks_a_boundary_with_all_below_it(tmp_path):
 
 
 def test_a_trough_from_high_passed_records_does_not_drag_the_mantle_down():
-    traces = station([ONE] * 3, [80, 90, 100])
-    traces["radial"] -= (0.015 * np.exp(-((TIME / 12) ** 2))).astype("float32")
+    clean = station([ONE] * 3, [80, 90, 100])
+    troughed = clean.assign(radial=clean["radial"] - 0.015 * np.exp(-((TIME / 12) ** 2)))
 
-    def mantle_km_s(**changes):
-        problem = JointProblem(traces, curve(ONE), JointSettings(**QUICK, **changes))
-        return problem.solve(problem.linearise(np.full(26, 4.0)))[0].vs_km_s[15:20].mean()
+    def drag_km_s(**changes):
+        settings = JointSettings(**QUICK, **changes)
+        problems = [JointProblem(traces, curve(ONE), settings) for traces in (clean, troughed)]
+        before, after = (one.solve(one.linearise(np.full(26, 4.0)))[0].vs_km_s for one in problems)
+        return np.mean((before - after)[15:20])
 
-    assert mantle_km_s() == pytest.approx(4.4, abs=0.1)
-    assert mantle_km_s(longest_period_s=None) < 4.2
+    assert abs(drag_km_s()) < 0.05
+    assert drag_km_s(longest_period_s=None) > 0.2
