@@ -7,7 +7,6 @@ from crustflow.formats.decisions import read_decisions
 from crustflow.formats.products import read_product, station_files, write_product
 from crustflow.formats.stations import rows_of
 from crustflow.formats.tables import read_table, write_table
-from crustflow.measure.averaging import add_averaging_functions
 from crustflow.measure.orientation import apply_periods
 from crustflow.measure.receiver_functions import measure_station
 from crustflow.runtime.logs import logged
@@ -23,6 +22,5 @@ with logged(snakemake.log[0]):
             records = apply_periods(records, rows_of(periods, records.attrs))
             records.attrs["orientation"] = "estimated from P motion"
         product, status = measure_station(records, pairs, settings, qc, decisions)
-        product = add_averaging_functions(product, records, settings)
         write_product(product, folder / f"{code}.nc", source, deconvolution=settings, qc=qc)
         write_table(status, folder / f"{code}.csv", source)

@@ -68,7 +68,10 @@ def test_piercing_points_lie_towards_the_source_even_across_180_degrees():
 
 
 def test_the_true_crust_predicts_its_stack_and_the_papers_slab_window():
-    traces, crust = exact_station(one_layer()), {"moho_km": 35, "vp_km_s": 6.5, "vpvs": 1.75}
+    traces, crust = (
+        exact_station(one_layer(), count=3),
+        {"moho_km": 35, "vp_km_s": 6.5, "vpvs": 1.75},
+    )
     result = predict_stack(
         traces, crust, PredictionSettings(mantle_vp_km_s=8.1, slab_depth_km=(65, 95))
     )

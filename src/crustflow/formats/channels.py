@@ -10,6 +10,8 @@ from crustflow.formats.waveforms import epoch_seconds
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
 
+# The last letters of three channels that together make a seismometer.
+COMPONENT_SETS = ("ZNE", "Z12", "123", "UVW", "ZRT")
 # Metres in the unit of length, and time derivatives of displacement.
 LENGTHS = {"M": 1.0, "CM": 1e-2, "MM": 1e-3, "UM": 1e-6, "NM": 1e-9}
 DERIVATIVES = {"": 0, "S": 1, "SEC": 1, "S**2": 2, "S/S": 2, "S^2": 2, "S2": 2, "SEC**2": 2}

@@ -41,7 +41,7 @@ def no_events() -> pd.DataFrame:
     return tidy_events(pd.DataFrame(columns=[column.name for column in EVENT_COLUMNS]))
 
 
-def _short_id(resource_id: str) -> str:
+def short_id(resource_id: str) -> str:
     """The catalogue's own identifier, or nothing where ObsPy made up a random one."""
     named = re.search(r"(?:eventid|evid)=([\w.-]+)", resource_id, re.IGNORECASE)
     last = named.group(1) if named else re.split(r"[/=]", resource_id)[-1]
@@ -60,7 +60,7 @@ def events_from_catalog(catalog: Any) -> pd.DataFrame:
         depth_km = np.nan if origin.depth is None else origin.depth / 1000
         rows.append(
             (
-                _short_id(str(event.resource_id)),
+                short_id(str(event.resource_id)),
                 origin.time.datetime,
                 float(origin.latitude),
                 float(origin.longitude),

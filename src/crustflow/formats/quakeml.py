@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from crustflow.earth.geodesy import KM_PER_DEGREE
-from crustflow.formats.events import _short_id
+from crustflow.formats.events import short_id
 from crustflow.formats.tables import TIME_FORMAT, parse_times
 from crustflow.runtime.errors import InputError
 
@@ -56,7 +56,7 @@ def read_quakeml(stream: IO[bytes], origin: str) -> tuple[pd.DataFrame, pd.DataF
             if own := list(_picks_of(event)):
                 chosen = _preferred(event, "origin")
                 time = _text(chosen, "time", "value") or min(pick[3] for pick in own)
-                name = _short_id(event.get("publicID", "")) or re.sub(r"[-:]", "", time)[:18]
+                name = short_id(event.get("publicID", "")) or re.sub(r"[-:]", "", time)[:18]
                 texts = [_text(chosen, key, "value") for key in ("latitude", "longitude", "depth")]
                 texts.append(_text(_preferred(event, "magnitude"), "mag", "value"))
                 latitude, longitude, depth_m, magnitude = (float(text or "nan") for text in texts)

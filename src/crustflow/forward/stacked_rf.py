@@ -4,10 +4,14 @@ Ps and the multiples move opposite ways with slowness, so no moveout correction 
 traces are stacked as they are, and the prediction is stacked over the same slownesses.
 """
 
+from typing import Self
+
 import numpy as np
+import xarray as xr
 
 from crustflow.earth.layers import LayeredModel
 from crustflow.forward.propagator import surface_response
+from crustflow.forward.pulses import pulse_height
 from crustflow.runtime.arrays import Array
 
 SLOWNESS_GROUPS = 3
@@ -16,6 +20,14 @@ PULSE_REACH_S = 10.0
 WRAP_AROUND = 0.03
 # Frequencies are dropped above the last at which the filter exceeds this share of its peak.
 LEAST_GAIN = 2e-3
+
+
+def pulses_of(traces: xr.Dataset) -> Array:
+    """What a unit spike becomes in each trace: its stored `pulse`, or else the Gaussian."""
+    if "pulse" in traces:
+        return traces["pulse"].values
+    width = traces["gaussian_a"].values[:, None]
+    return pulse_height(1) * width * np.exp(-((width * traces["time"].values) ** 2))
 
 
 class StackPredictor:
@@ -47,6 +59,14 @@ class StackPredictor:
         # Turns a filtered spectrum into the trace, as the real part of a product.
         self.basis = np.exp(1j * np.outer(time_s, self.omega)) * (2 / duration_s)
         self.basis[:, 0] /= 2
+
+    @classmethod
+    def of(cls, traces: xr.Dataset, time_s: Array, slowness_s_km: Array | None = None) -> Self:
+        """The predictor for one station's or site's traces, by default at their own slownesses."""
+        lag_s = np.arange(0, PULSE_REACH_S, time_s[1] - time_s[0])
+        lags, slowness = traces["time"].values, traces["slowness_s_km"].values
+        pulses = np.array([np.interp(lag_s, lags, pulse) for pulse in pulses_of(traces)])
+        return cls(time_s, slowness if slowness_s_km is None else slowness_s_km, pulses)
 
     def __call__(self, model: LayeredModel) -> Array:
         """The radial stack in 1/s."""

@@ -44,11 +44,7 @@ class StackFit:
         if settings.slowness_s_km:
             slowness = np.full(slowness.size, settings.slowness_s_km)
         step_s = self.time_s[1] - self.time_s[0]
-        lag_s = np.arange(0, self.time_s[-1], step_s)
-        pulses = np.array(
-            [np.interp(lag_s, traces["time"].values, x) for x in traces["pulse"].values]
-        )
-        self.predict = StackPredictor(self.time_s, slowness, pulses)
+        self.predict = StackPredictor.of(traces, self.time_s, slowness)
         self.weight = np.exp(-np.abs(self.time_s) / settings.decay_s)
         self.scale = np.sqrt(self.weight / self.weight.sum()) / self.stack.uncertainty
         self.search = GridMisfit(self.predict, self.stack.mean, self.scale)

@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 from crustflow.config.modelling import PredictionSettings, StationSlowLayerSettings
 from crustflow.earth.layers import LayeredModel
 from crustflow.earth.rocks import density_from_vp
-from crustflow.forward.stack_prediction import StackPredictor
+from crustflow.forward.stacked_rf import StackPredictor
 from crustflow.runtime.arrays import Array
 
 CLASSES = {

@@ -10,7 +10,7 @@ from scipy.linalg import toeplitz
 
 from crustflow.config.modelling import PredictionSettings, StationSlowLayerSettings
 from crustflow.earth.geodesy import in_sectors
-from crustflow.forward.stack_prediction import StackPredictor
+from crustflow.forward.stacked_rf import StackPredictor
 from crustflow.invert.model_classes import CLASSES, ClassFit, ClassFitter
 from crustflow.measure.conversions import piercing_points
 from crustflow.measure.quality import direct_p
@@ -113,7 +113,7 @@ def fit_slow_layer(
             rows.append(row | {"best": False, "flags": "few_records"})
             continue
         stacks[k] = window.values[inside].mean(0)
-        predictor = StackPredictor(traces.isel(trace=inside), time)
+        predictor = StackPredictor.of(traces.isel(trace=inside), time)
         whiten = _whitener(window.values - window.values.mean(0)) * np.sqrt(inside.sum())
         fits = ClassFitter(stacks[k], whiten, predictor, crust, settings, mantle).fit_all()
         ranked = _ranked(fits, stacks[k], len(whiten))

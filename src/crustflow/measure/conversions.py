@@ -10,7 +10,7 @@ import xarray as xr
 from crustflow.config.modelling import PredictionSettings
 from crustflow.earth.geodesy import destination
 from crustflow.earth.layers import PHASES, LayeredModel, delays_per_km, vertical_slowness
-from crustflow.forward.stack_prediction import StackPredictor
+from crustflow.forward.stacked_rf import StackPredictor
 
 
 def piercing_points(traces: xr.Dataset, depth_km: Any, vs_km_s: float) -> pd.DataFrame:
@@ -47,7 +47,7 @@ def predict_stack(
     moho_km, vp, vpvs = crust["moho_km"], crust["vp_km_s"], crust["vpvs"]
     mantle_vp, mantle_vs = settings.mantle_vp_km_s, settings.mantle_vs_km_s
     model = LayeredModel.of([moho_km, 0], [vp, mantle_vp], [vp / vpvs, mantle_vs])
-    predicted = StackPredictor(traces, stack["time"].values, groups=8)(model)
+    predicted = StackPredictor.of(traces, stack["time"].values)(model)
     slowness = float(traces["slowness_s_km"].mean())
     per_km = delays_per_km(vp, vpvs, slowness)
     slab_km = np.array(settings.slab_depth_km or [np.nan] * 2)

@@ -12,7 +12,7 @@ from crustflow.earth.geodesy import mean_position
 from crustflow.formats.products import read_product
 from crustflow.formats.receiver_functions import PER_TRACE, one_width, rf_dataset
 from crustflow.formats.stations import site_names, station_codes
-from crustflow.forward.pulses import pulse_height
+from crustflow.forward.stacked_rf import pulses_of
 from crustflow.runtime.arrays import Array
 
 # The variance at one lag is averaged with the window's mean, which counts as this many traces.
@@ -38,13 +38,6 @@ def site_members(stations: pd.DataFrame, sites: Mapping[str, list[str]]) -> dict
     """Each site's stations as ``NET.STA``, in the order of the station table."""
     grouped = station_codes(stations).groupby(site_names(stations, sites), sort=False)
     return {str(name): codes.tolist() for name, codes in grouped}
-
-
-def _pulses(traces: xr.Dataset) -> Array:
-    if "pulse" in traces:
-        return traces["pulse"].values
-    width = traces["gaussian_a"].values[:, None]
-    return pulse_height(1) * width * np.exp(-((width * traces["time"].values) ** 2))
 
 
 def pool_stations(name: str, stations: Sequence[xr.Dataset]) -> xr.Dataset:
@@ -86,7 +79,7 @@ def pool_stations(name: str, stations: Sequence[xr.Dataset]) -> xr.Dataset:
     )
     # `one_width` must keep them all. Each trace's own width lives on in its pulse.
     table["gaussian_a"] = attrs["gaussian_a"]
-    pulse = (("trace", "time"), joined([_pulses(part) for part in parts]), {"units": "1/s"})
+    pulse = (("trace", "time"), joined([pulses_of(part) for part in parts]), {"units": "1/s"})
     return rf_dataset(time, radial, transverse, table, attrs).assign(pulse=pulse)
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 from crustflow.config.data import SelectionSettings
 from crustflow.config.receiver_functions import RecordSettings
 from crustflow.earth.directions import axis_cosines
-from crustflow.formats.channels import Channel, Epochs
+from crustflow.formats.channels import COMPONENT_SETS, Channel, Epochs
 from crustflow.formats.stations import rows_of
 from crustflow.formats.waveforms import Archive, Segment, epoch_seconds
 from crustflow.forward.pulses import butterworth
@@ -20,7 +20,6 @@ from crustflow.measure.windows import Resampler, check_samples, cut_window
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
 
-COMPONENT_SETS = ("ZNE", "Z12", "123", "UVW", "ZRT")
 # Azimuth and dip that a name implies. For 1 and 2 the azimuth is only a starting frame.
 NOMINAL = {"Z": (0, -90), "N": (0, 0), "E": (90, 0), "1": (0, 0), "2": (90, 0), "3": (0, -90)}
 LOWEST_RATE_HZ = 4.0

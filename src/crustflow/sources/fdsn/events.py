@@ -14,7 +14,7 @@ import pandas as pd
 from obspy import UTCDateTime
 
 from crustflow.earth.geodesy import wrap_longitude
-from crustflow.formats.events import _short_id
+from crustflow.formats.events import short_id
 from crustflow.formats.tables import parse_times
 from crustflow.formats.waveforms import epoch_seconds
 from crustflow.runtime.logs import log
@@ -72,7 +72,7 @@ def quakeml_rows(body: bytes) -> pd.DataFrame:
             place = [float(_value(origin, field)) for field in ("latitude", "longitude", "depth")]
             magnitude = float(_value(_preferred(event, "magnitude"), "mag"))
             time = _value(origin, "time")
-            rows.append((name, _short_id(name), time, *place[:2], place[2] / 1000, magnitude))
+            rows.append((name, short_id(name), time, *place[:2], place[2] / 1000, magnitude))
         table = pd.DataFrame(rows, columns=["public_id", "event_id", "time", *NUMBERS])
         table = table.assign(time=parse_times(table["time"]))
     except ValueError:

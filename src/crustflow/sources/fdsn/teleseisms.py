@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from crustflow.config.data import SelectionSettings
+from crustflow.formats.channels import COMPONENT_SETS
 from crustflow.formats.events import read_events
 from crustflow.formats.stations import Metadata
 from crustflow.formats.waveforms import INDEX_FIELDS, epoch_seconds
@@ -17,7 +18,6 @@ from crustflow.runtime.logs import log
 from crustflow.sources.fdsn.centres import DataCentres, Window, epoch_spans
 from crustflow.sources.fdsn.waveforms import Channel
 
-COMPONENT_SETS = ("ZNE", "Z12", "123", "UVW", "ZRT")
 # One sensor's windows around one P arrival: a window for each channel and epoch.
 Choice = list[Window]
 Epoch = tuple[Channel, float, float]
