@@ -86,6 +86,7 @@ rule list_records:
     resources:
         mem_mb=300,
     params:
+        qc=settings("qc", "decisions"),
         code=library("list_records"),
     script:
         "../scripts/list_records.py"

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from crustflow.runtime.errors import did_you_mean
-from crustflow.runtime.logs import log
+from crustflow.runtime.logs import warn_of_unknown
 
 
 def _numbers(value: Any) -> list[float]:
@@ -124,9 +124,7 @@ class PerStation(Settings):
     def warn_of_unknown(self, section: str, codes: Iterable[str]) -> None:
         """Say which overrides name no station of the region: they are usually typing slips."""
         known = [name for code in codes for name in (code, code.partition(".")[2])]
-        for name in sorted(self.__dict__["stations"].keys() - set(known)):
-            hint = did_you_mean(name, known)
-            log.warning("%s.stations names %s, which the region lacks. %s", section, name, hint)
+        warn_of_unknown(f"{section}.stations", self.__dict__["stations"], known)
 
     def for_station(self, code: str) -> Any:
         """The settings for ``NET.STA``, which the map may also name as ``STA``."""

@@ -8,10 +8,11 @@ import pandas as pd
 from crustflow.earth.geodesy import KM_PER_DEGREE, distance_azimuth, in_sectors
 from crustflow.earth.layers import LayeredModel
 from crustflow.earth.rocks import density_from_vp
-from crustflow.formats.stations import rows_of
+from crustflow.formats.stations import rows_of, station_codes
 from crustflow.formats.tables import Column, read_user_table
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError, did_you_mean
+from crustflow.runtime.logs import warn_of_unknown
 
 SECTOR = ["back_azimuth_from_deg", "back_azimuth_to_deg"]
 MODEL_COLUMNS = (
@@ -95,6 +96,8 @@ def plant_models(
         codes = stations[["network", "station"]].iloc[layers["place"]].reset_index(drop=True)
         return codes.join(layers.drop(columns=["place", "station"]))
     table, planted = _read_models(path, None)[0], []
+    known = {*stations["station"], *station_codes(stations), *sites}
+    warn_of_unknown(path, set(table["station"]) - {""}, known)
     for network, station in zip(stations["network"], stations["station"], strict=True):
         names = [f"{network}.{station}", station]
         names += [site for site, members in sites.items() if set(members) & set(names)]
