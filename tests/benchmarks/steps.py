@@ -1,0 +1,217 @@
+"""Our side of each step: its input, which the peer gets too, and how the answers are compared."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import obspy
+import pandas as pd
+from peers import GAUSSIAN_A, STEP_S
+
+from crustflow.config.joint import JointSettings
+from crustflow.config.seafloor import SpectraSettings, StationInversionSettings
+from crustflow.earth.layers import LayeredModel
+from crustflow.formats.receiver_functions import rf_dataset
+from crustflow.formats.waveforms import Segment
+from crustflow.forward.compliance import compliance
+from crustflow.forward.dispersion import rayleigh_jacobian
+from crustflow.forward.receiver_function import synthetic_rf
+from crustflow.invert.hk_grid import grid_axis, stack_grid
+from crustflow.invert.joint import DENSITY_SLOPE, FIRST_DAMPING, JointProblem, tied_model
+from crustflow.invert.seafloor import invert_seafloor
+from crustflow.invert.seafloor_posterior import SeafloorData
+from crustflow.measure.compliance import compliance_spectrum
+from crustflow.measure.deconvolution import deconvolve_iterative
+from crustflow.measure.multitaper import deconvolve_multitaper
+from crustflow.measure.noise_spectra import day_spectra
+from crustflow.measure.seafloor_records import Component
+
+DATA = Path(
+    os.environ.get("CRUSTFLOW_DATA", Path(__file__).resolve().parents[3] / "shared" / "data")
+)
+CRUST = LayeredModel.of([35, 0], [6.5, 8.1], [3.7, 4.5])
+
+
+class Step(NamedTuple):
+    """One timed call. `peer` names the function in peers.py that is given `inputs`."""
+
+    peer: str
+    inputs: dict
+    ours: Callable
+    agreement: Callable
+    peer_calls: int = 1
+
+
+def correlate(least):
+    def agreement(ours, theirs):
+        value = np.corrcoef(ours.ravel(), theirs.real.ravel())[0, 1]
+        return value >= least, f"correlation {value:.4f}"
+
+    return agreement
+
+
+def differ_by(most):
+    def agreement(ours, theirs):
+        value = np.abs(ours - theirs).max() / np.abs(theirs).max()
+        return value <= most, f"differ by {value:.1e} of the peak"
+
+    return agreement
+
+
+def _records(size):
+    random, lag = np.random.default_rng(1), np.arange(size) * STEP_S
+    vertical = np.roll(random.standard_normal(size) * np.exp(-lag / 1.5), 400)
+    radial = np.convolve(vertical, synthetic_rf(CRUST, 0.06, lag - 1, 10) * STEP_S)[20 : size + 20]
+    radial, vertical = [radial, vertical] + 0.01 * random.standard_normal((2, size))
+    return {"radial": radial, "vertical": vertical}
+
+
+def iterative(size):
+    records, lags = _records(size), np.arange(size) - 200
+    return Step(
+        "iterative",
+        records,
+        lambda: deconvolve_iterative(*records.values(), STEP_S, lags, GAUSSIAN_A, 200, 0).traces,
+        correlate(0.999),
+    )
+
+
+def multitaper():
+    records, lags = _records(1200), np.arange(700) - 200
+    return Step(
+        "multitaper",
+        records,
+        lambda: deconvolve_multitaper(*records.values(), STEP_S, lags, GAUSSIAN_A, 20).traces,
+        correlate(0.9),
+    )
+
+
+def hk(count):
+    random, time = np.random.default_rng(1), np.arange(-200, 1001) * STEP_S
+    slowness = random.uniform(0.042, 0.078, count)
+    radial = np.array([synthetic_rf(CRUST, p, time, GAUSSIAN_A) for p in slowness])
+    depth, vpvs = grid_axis((10, 60), 0.1), grid_axis((1.5, 2.2), 0.01)
+    inputs = {"radial": radial, "slowness": slowness, "depth": depth, "vpvs": vpvs}
+    # seispy takes the nearest sample, where we interpolate.
+    return Step(
+        "hk",
+        inputs,
+        lambda: stack_grid(radial, time, slowness, 6.5, depth, vpvs, (0.5, 0.3, 0.2)).stack,
+        correlate(0.99),
+    )
+
+
+def synthetic(layers):
+    vp, time = np.linspace(5.5, 8.1, layers), np.arange(1024) * STEP_S - 5
+    model = LayeredModel.of(np.full(layers, 40 / layers), vp, vp / 1.75)
+    # The peer's late reverberations wrap around its 51 s; ours are damped.
+    return Step(
+        "synthetic",
+        {"model": np.array(model)},
+        lambda: synthetic_rf(model, 0.06, time, GAUSSIAN_A),
+        differ_by(0.01),
+    )
+
+
+def joint():
+    settings = JointSettings(window_s=(-5, 30))
+    thickness, slowness, period = (
+        np.append(np.ones(50), 0),
+        np.linspace(0.045, 0.075, 10),
+        np.linspace(4, 18, 15),
+    )
+    time, start = np.arange(701) * STEP_S - 5, np.linspace(3.2, 4.4, 51)
+    sought = tied_model(thickness, start + 0.1 * np.sign(np.arange(51) - 29.5), settings)
+    observed = np.array([synthetic_rf(sought, p, time, GAUSSIAN_A) for p in slowness])
+    velocity = rayleigh_jacobian(sought, period, np.ones((3, 51)), np.ones(15, bool), False)[0]
+    traces = pd.DataFrame({"event_id": "", "slowness_s_km": slowness, "gaussian_a": GAUSSIAN_A})
+    curve = pd.DataFrame(
+        {"period_s": period, "velocity_km_s": velocity, "sigma_km_s": 0.05, "kind": "group"}
+    )
+    settings = settings.model_copy(update={"spherical": False})
+    problem = JointProblem(rf_dataset(time, observed, observed, traces, {}), curve, settings)
+    assert problem.fine.thickness_km.size == 51
+    model, (used,) = tied_model(thickness, start, settings), problem.traces
+    rf_weight = used.weight.max() * np.sqrt(used.time_s.size / time.size)
+    inputs = {
+        "model": np.array(model), "observed": observed, "slowness": slowness, "period": period,
+        "velocity": velocity, "weights": [rf_weight, problem._weight[0], settings.smoothing],
+        "density_slope": np.polyval(DENSITY_SLOPE, model.vp_km_s), "damping": FIRST_DAMPING,
+    }  # fmt: skip
+    return Step(
+        "joint",
+        inputs,
+        lambda: problem.linearise(start).stepped(FIRST_DAMPING) - start,
+        correlate(0.98),
+    )
+
+
+def seafloor_compliance():
+    vs, frequency = np.linspace(0.3, 3.5, 21), np.linspace(0.0125, 0.055, 20)
+    model = LayeredModel.of(np.full(21, 0.15), 1.5 + 1.5 * vs, vs)
+    inputs = {"model": np.array(model), "frequency": frequency, "water_m": 262.0}
+    return Step("compliance", inputs, lambda: compliance(model, frequency, 262.0), differ_by(1e-6))
+
+
+def noise_day():
+    files = [
+        DATA / "obs-m08a" / "data" / f"2012.062..{name}.SAC"
+        for name in ("BHZ", "BDH", "BH1", "BH2")
+    ]
+    samples = np.array([obspy.read(file.open("rb"))[0].data[:432000] for file in files], float)
+    frequency, settings = np.arange(150, 400) / 7200, SpectraSettings()
+
+    def ours():
+        components = {
+            role: Component([Segment("", role, 0.0, 5.0, row)])
+            for role, row in zip("ZP12", samples, strict=True)
+        }
+        day = day_spectra(components, 0.0, settings)
+        return np.interp(
+            frequency,
+            day.frequency_hz,
+            compliance_spectrum(day.frequency_hz, day.zp, day.pp, 126.4),
+        )
+
+    def agreement(ours, theirs):
+        value = np.median(np.abs(ours / theirs - 1))
+        return value <= 0.05, f"differ by a median {100 * value:.1f} %"
+
+    return Step(
+        "noise_day", {"samples": samples, "frequency": frequency, "water_m": 126.4}, ours, agreement
+    )
+
+
+def lt07():
+    curve, delay = (
+        np.loadtxt(DATA / "obs-lt07" / f"XO.LT07.{name}.dat") for name in ("262m", "P2S")
+    )
+    data = SeafloorData(262.0, *curve.T.copy(), *delay)
+
+    def ours():
+        return invert_seafloor(data, StationInversionSettings(), np.random.default_rng(1)).row
+
+    def agreement(row, _):
+        return row["ess"] >= 1000 and row[
+            "r_hat"
+        ] <= 1.01, f"ESS {row['ess']:.0f}, R-hat {row['r_hat']:.3f}"
+
+    return seafloor_compliance()._replace(ours=ours, agreement=agreement, peer_calls=10_000)
+
+
+# What is timed, the peer, the goal, and how to make the step.
+STEPS = [
+    ("Iterative deconvolution, 1,200 samples, 200 spikes", "rf", 40, lambda: iterative(1200)),
+    ("Iterative deconvolution, 4,800 samples, 200 spikes", "rf", 40, lambda: iterative(4800)),
+    ("Multitaper deconvolution, 1,200 samples", "rf", 5, multitaper),
+    ("H-kappa, 501 by 71, 30 traces", "seispy", 8, lambda: hk(30)),
+    ("H-kappa, 501 by 71, 300 traces", "seispy", 8, lambda: hk(300)),
+    ("Synthetic receiver function, 1,024 samples, 4 layers", "seispy", 10, lambda: synthetic(4)),
+    ("Synthetic receiver function, 1,024 samples, 50 layers", "seispy", 30, lambda: synthetic(50)),
+    ("Joint iteration, 50 layers, 10 traces, 15 periods", "seispy and disba", 150, joint),
+    ("Compliance, 21 layers, 20 frequencies", "tiskitpy", 150, seafloor_compliance),
+    ("Raw day to compliance spectra, 5 Hz", "OBStools", 5, noise_day),
+    ("LT07 to a bulk ESS of 1,000", "10,000 tiskitpy calls", 1, lt07),
+]
