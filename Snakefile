@@ -8,6 +8,9 @@ min_version("9.27")
 configfile: Path(workflow.basedir, "config", "config.yaml")
 
 
+report: "resources/captions/workflow.rst"
+
+
 include: "rules/common.smk"
 include: "rules/local.smk"
 include: "rules/twin.smk"
@@ -27,6 +30,8 @@ include: "rules/antilles.smk"
 include: "rules/iceland.smk"
 include: "rules/alaska.smk"
 include: "rules/shumagin.smk"
+include: "rules/report.smk"
+include: "rules/benchmark.smk"
 include: "rules/targets.smk"
 
 

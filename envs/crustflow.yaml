@@ -1,8 +1,141 @@
-# For `snakemake --software-deployment-method conda`. The versions are those of requirements.txt.
+# The versions of requirements.txt for Python 3.11; a test keeps the two in step.
 channels:
   - conda-forge
 dependencies:
   - python=3.11
   - pip
   - pip:
-      - -r requirements.txt
+      - annotated-types==0.8.0
+      - argparse-dataclass==2.0.0
+      - arro3-core==0.9.1
+      - arviz==0.23.4
+      - ast-serialize==0.13.1
+      - attrs==26.1.0
+      - basemap-data==2.0.0
+      - black==26.12.0
+      - cartopy==0.26.0
+      - certifi==2026.10.19.post1
+      - cffi==2.1.1
+      - cftime==1.6.7
+      - charset-normalizer==3.5.3
+      - click==8.5.1
+      - cmcrameri==2.0.2
+      - "colorama==0.4.6 ; sys_platform == 'win32'"
+      - conda-inject==1.3.2
+      - configargparse==1.10.2
+      - connection-pool==0.0.3
+      - contourpy==1.3.3
+      - cycler==0.12.1
+      - decorator==5.3.2
+      - disba==0.7.0
+      - docutils==0.22.4
+      - donfig==0.8.1.post1
+      - dpath==2.2.0
+      - editables==0.6
+      - eikonalfm==0.9.9
+      - emcee==3.1.6
+      - execnet==2.1.2
+      - fastjsonschema==2.22.3
+      - fonttools==4.69.1
+      - geographiclib==2.1
+      - gitdb==4.0.12
+      - gitpython==3.2.1
+      - google-crc32c==1.9.1
+      - "greenlet==3.5.6 ; platform_machine == 'AMD64' or platform_machine == 'WIN32' or platform_machine == 'aarch64' or platform_machine == 'amd64' or platform_machine == 'ppc64le' or platform_machine == 'win32' or platform_machine == 'x86_64'"
+      - h5netcdf==1.9.0
+      - h5py==3.16.0
+      - hatchling==1.33.0
+      - humanfriendly==10.1
+      - hypothesis==6.177.1
+      - idna==3.22
+      - immutables==0.21
+      - importlib-metadata==10.2.0
+      - iniconfig==2.3.1
+      - jinja2==3.1.6
+      - jsonschema==4.26.0
+      - jsonschema-specifications==2025.9.1
+      - jupyter-core==5.9.1
+      - kiwisolver==1.5.1
+      - lazy-importer==0.1.0
+      - "librt==0.17.0 ; platform_python_implementation != 'PyPy'"
+      - llvmlite==0.50.0
+      - lxml==6.2.1
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - mseedindex==3.0.8
+      - multitaper==1.2.0
+      - mypy==2.5.0
+      - mypy-extensions==1.2.0
+      - nbformat==5.11.1
+      - netcdf4==1.7.6
+      - numba==0.68.1
+      - numcodecs==0.16.6
+      - numpy==2.4.6
+      - nutpie==0.16.8
+      - obspy==1.5.2
+      - obstore==0.12.1
+      - "orjson==3.13.0 ; implementation_name != 'pypy'"
+      - packaging==25.0
+      - pandas==3.1.2
+      - pathspec==1.1.1
+      - pillow==13.0.0
+      - platformdirs==4.16.0
+      - pluggy==1.7.0
+      - portable-fdsnws-dataselect==2.0.2
+      - psutil==7.2.2
+      - pulp==3.3.2
+      - pyarrow==26.0.1
+      - "pycparser==3.12 ; implementation_name != 'PyPy'"
+      - pydantic==2.14.4
+      - pydantic-core==2.50.5
+      - pygments==2.21.0
+      - pymseed==0.9.6
+      - pyparsing==3.3.4
+      - pyproj==3.7.2
+      - "pyreadline3==3.5.6 ; sys_platform == 'win32'"
+      - pyshp==3.2.0
+      - pytest==9.2.0
+      - pytest-xdist==3.9.0
+      - python-dateutil==4.0.0
+      - pytokens==0.4.1
+      - pyyaml==6.0.5
+      - referencing==0.37.0
+      - requests==2.34.2
+      - rf==1.1.2
+      - rpds-py==2026.9.1
+      - ruff==0.17.8
+      - scipy==1.17.1
+      - setuptools==84.2.1
+      - shapely==2.2.0
+      - shfmt-py==4.2.0
+      - smart-open==7.7.1
+      - smmap==5.0.3
+      - snakefmt==2.1.0
+      - snakemake==9.27.2
+      - snakemake-interface-common==1.23.0
+      - snakemake-interface-executor-plugins==9.4.0
+      - snakemake-interface-logger-plugins==2.1.0
+      - snakemake-interface-report-plugins==1.3.0
+      - snakemake-interface-scheduler-plugins==2.0.2
+      - snakemake-interface-storage-plugins==4.4.1
+      - sortedcontainers==2.4.0
+      - sqlalchemy==2.0.59
+      - sqlmodel==0.0.37
+      - tabulate==0.10.0
+      - tenacity==9.2.1
+      - throttler==1.2.3
+      - tomlkit==0.15.3
+      - tqdm==4.70.2
+      - traitlets==5.16.1
+      - trove-classifiers==2026.9.21.13
+      - types-pyyaml==6.0.12.20261217
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - tzdata==2026.6
+      - urllib3==2.8.1
+      - wrapt==2.5.2
+      - xarray==2026.9.0
+      - xarray-einstats==0.9.1
+      - yte==1.9.4
+      - zarr==3.1.6
+      - zipp==4.1.2

@@ -4,8 +4,10 @@ import csv
 import sys
 from collections import namedtuple
 from pathlib import Path
+from typing import get_args
 
 from crustflow.config.project import Project
+from crustflow.config.region import Study
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.fingerprints import code_fingerprint, files_fingerprint
 from crustflow.runtime.workers import usable_cores
@@ -13,8 +15,9 @@ from crustflow.runtime.workers import usable_cores
 ROOT = Path(workflow.basedir)
 RESULTS = "results/{region}/{source}"
 DEFAULT_TARGET = "aleutian_table2"
-Offer = namedtuple("Offer", "product description outputs includes study")
+Offer = namedtuple("Offer", "product description outputs includes study source")
 OFFERS = []
+STUDIES = get_args(Study)
 # Threads of a job that shares its stations among workers.
 WORKERS = min(4, usable_cores())
 
@@ -35,7 +38,12 @@ def stop(message):
 try:
     PROJECT = Project(config)
     # Snakemake shows its targets only once the Snakefile is read, which is too late to check them.
-    WANTED = PROJECT.wanted_by(sys.argv[1:]) or PROJECT.wanted_by([DEFAULT_TARGET])
+    # A cluster job's own command names none, and its region was checked before it was sent.
+    ASKED = sys.argv[1:] if workflow.is_main_process else []
+    EXPANDED = [f"{study}_all" for study in STUDIES] if "figures" in ASKED else []
+    WANTED = PROJECT.wanted_by([*ASKED, *EXPANDED])
+    if workflow.is_main_process:
+        WANTED = WANTED or PROJECT.wanted_by([DEFAULT_TARGET])
     PROJECT.require(WANTED)
 except InputError as error:
     stop(error)
@@ -91,9 +99,28 @@ def if_twin(path):
     return lambda wildcards: path.format(**wildcards) if wildcards.source == "synthetic" else []
 
 
+def recorded_geometry(wildcards):
+    """The stations and events of a region's own source, for a twin that is made beside it."""
+    own = REGIONS[wildcards.region].data.source
+    folder = RESULTS.format(region=wildcards.region, source=own)
+    names = [] if own == "synthetic" else ["stations", "events"]
+    return [f"{folder}/metadata/{name}.csv" for name in names]
+
+
+def captions_of(region):
+    return {product: offered.description for product, offered in offers_of(region).items()}
+
+
 def figure(name):
-    """The two outputs of one figure."""
-    return multiext(f"{RESULTS}/figures/{name}", ".png", ".pdf")
+    """The two outputs of one figure. The PNG goes into `snakemake --report`."""
+
+    def labels(wildcards):
+        own = name.format(**wildcards)
+        return {"figure": own, "shows": captions_of(wildcards.region).get(own, own)}
+
+    png, pdf = (f"{RESULTS}/figures/{name}.{suffix}" for suffix in ("png", "pdf"))
+    where = {"category": "{region}", "subcategory": "{source}", "labels": labels}
+    return [report(png, caption="../resources/captions/figure.rst", **where), pdf]
 
 
 def selected(wildcards):
@@ -128,12 +155,12 @@ def waveform_index(wildcards):
     return f"{RESULTS}/{folder}".format(**wildcards)
 
 
-def offer(product, description, *outputs, includes=(), study=None):
+def offer(product, description, *outputs, includes=(), study=None, source=None):
     """Give every region, or each region of one study, the target <region>_<product>.
 
     `outputs` are paths under the region's results, and `includes` names other products.
     """
-    OFFERS.append(Offer(product, description, outputs, includes, study))
+    OFFERS.append(Offer(product, description, outputs, includes, study, source))
 
 
 def offer_figure(number, description, study):
@@ -147,16 +174,20 @@ def offers_of(region):
 
 def files_of(region, product):
     """The files behind one target."""
-    folder = RESULTS.format(region=region, source=REGIONS[region].data.source)
     offered = offers_of(region)[product]
+    folder = RESULTS.format(region=region, source=offered.source or REGIONS[region].data.source)
     included = [file for other in offered.includes for file in files_of(region, other)]
     return [f"{folder}/{output}" for output in offered.outputs] + included
 
 
 def announce_twins():
-    twins = [name for name in WANTED if REGIONS[name].data.source == "synthetic"]
+    twins = [
+        name
+        for name in WANTED
+        if REGIONS[name].data.source == "synthetic" or f"{name}_twin" in ASKED
+    ]
     if twins:
         logger.warning(
-            f"SYNTHETIC run of {', '.join(twins)}: simulated records of a planted Earth, not "
-            "measurements. For recorded data, add --config source=fdsn."
+            f"SYNTHETIC run of {', '.join(twins)}: the data are simulated, not "
+            "recorded. For recorded data, add --config source=fdsn."
         )

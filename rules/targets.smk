@@ -10,7 +10,28 @@ for region_name in REGIONS:
             input:
                 files_of(region_name, product_name),
 
-        workflow.get_rule(f"{region_name}_{product_name}").docstring = offered.description
+        workflow.get_rule(f"{region_name}_{product_name}").docstring = (
+            f"Target: {offered.description}"
+        )
+
+
+rule figures:
+    """Every figure and table of all five studies."""
+    input:
+        lambda wildcards: [file for study in STUDIES for file in files_of(study, "all")],
+
+
+for asked in ASKED:
+    region_name, _, product_name = asked.partition("_")
+    known = region_name in REGIONS and product_name.isidentifier() and not Path(asked).exists()
+    if known and not workflow.is_rule(asked):
+        hint = did_you_mean(product_name, offers_of(region_name))
+        stop(f"{region_name} has no product {product_name}. {hint}")
+
+# Compute nodes often have no network.
+workflow.localrules(*(one.name for one in workflow.rules if "downloads" in one.resources))
+# For the captions of `snakemake --report`.
+config["captions"] = {name: captions_of(name) for name in REGIONS}
 
 
 onstart:

@@ -3,6 +3,8 @@
 
 rule twin_metadata:
     """Give the region's stations sensors, and draw a catalogue."""
+    input:
+        recorded_geometry,
     output:
         stations=f"{RESULTS}/metadata/stations.csv",
         channels=f"{RESULTS}/metadata/channels.csv",
@@ -97,3 +99,33 @@ rule twin_dispersion:
         code=library("twin_dispersion"),
     script:
         "../scripts/twin_dispersion.py"
+
+
+rule compare_twin:
+    """What H-kappa recovers of the planted crust."""
+    input:
+        hk=f"{RESULTS}/hk.csv",
+        planted=f"{RESULTS}/planted.csv",
+    output:
+        table=f"{RESULTS}/recovery.csv",
+    log:
+        f"{RESULTS}/logs/compare_twin.log",
+    wildcard_constraints:
+        source="synthetic",
+    conda:
+        "../envs/crustflow.yaml"
+    resources:
+        mem_mb=300,
+    params:
+        code=library("compare_twin"),
+    script:
+        "../scripts/compare_twin.py"
+
+
+offer(
+    "twin",
+    "What this geometry recovers of a planted crust (synthetic).",
+    "recovery.csv",
+    "figures/hk",
+    source="synthetic",
+)

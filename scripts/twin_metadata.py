@@ -2,18 +2,20 @@
 
 from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.config.twin import TwinSettings
-from crustflow.formats.events import read_events
-from crustflow.formats.tables import write_table
+from crustflow.formats.events import no_events, read_events
+from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
 from crustflow.sources.twin.survey import draw_channels, draw_events, twin_stations
 
 with logged(snakemake.log[0]):
     params, output = snakemake.params, snakemake.output
     data, twin = DataSettings(**params.data), TwinSettings(**params.twin)
-    stations = twin_stations(data, twin)
-    if data.events:
-        events = read_events(data.events)
+    if snakemake.input:
+        stations, events = (read_table(path).dropna(subset="latitude") for path in snakemake.input)
     else:
+        stations = twin_stations(data, twin)
+        events = read_events(data.events) if data.events else no_events()
+    if events.empty:
         selection = SelectionSettings(**params.selection)
         events = draw_events(stations, data, selection, twin, params.seed)
     write_table(stations, output.stations, "synthetic")

@@ -20,7 +20,10 @@ def _unmet_needs(data: DataSettings) -> Iterator[str]:
         if isinstance(data.stations, list):
             yield "data.stations is a list of codes, which needs source: fdsn. Name a file."
     elif data.source == "synthetic" and not isinstance(data.stations, str):
-        yield "a twin needs the stations' positions. Set data.stations to a table or StationXML."
+        yield (
+            "a twin needs the stations' positions. Set data.stations to a table or StationXML, or "
+            "keep the region's own source and build <region>_twin."
+        )
     elif data.source == "fdsn":
         if not data.stations:
             yield "source is fdsn, but data.stations is missing. List codes such as IU.ADK."
@@ -36,6 +39,10 @@ def check_inputs(region: Region, origin: str) -> None:
     paths["data.stations"] = data.stations if isinstance(data.stations, str) else None
     paths["qc.decisions"] = region.qc.decisions
     paths["twin.models"] = region.twin.models if data.source == "synthetic" else None
+    relocation = region.relocation
+    paths["relocation.velocity_model"] = relocation.velocity_model
+    paths["relocation.station_delays"] = relocation.station_delays
+    paths["relocation.slab.surface"] = relocation.slab and relocation.slab.surface
     problems = list(_unmet_needs(data))
     results = Path("results", Path(origin).stem, data.source).resolve()
     for key, value in paths.items():

@@ -26,6 +26,7 @@ from crustflow.config.receiver_functions import (
     StackSettings,
 )
 from crustflow.config.relocation import RelocationSettings
+from crustflow.config.report import ReportSettings
 from crustflow.config.seafloor import SeafloorSettings
 from crustflow.config.summary import SummarySettings
 from crustflow.config.twin import TwinSettings
@@ -64,6 +65,7 @@ class Region(Settings):
     seafloor: SeafloorSettings = SeafloorSettings()
     relocation: RelocationSettings = RelocationSettings()
     twin: TwinSettings = TwinSettings()
+    report: ReportSettings = ReportSettings()
     jobs: JobSettings = JobSettings()
 
     @model_validator(mode="after")
@@ -79,3 +81,15 @@ class Region(Settings):
                 "records.window_s must lie inside download.window_s. Widen the second."
             )
         return self
+
+
+def main_products(region: Region) -> list[str]:
+    """The products that a region's study or its kind of data calls for, the chief one last."""
+    data = region.data
+    if region.study == "shumagin" or data.picks or "relocation" in region.report.products:
+        return ["relocation"]
+    if region.study == "alaska" or data.compliance or "seafloor" in region.report.products:
+        return ["seafloor"]
+    if region.study == "iceland" or data.dispersion:
+        return ["rf", "joint"]
+    return ["rf", "hk", "layers"] if region.study == "antilles" else ["rf", "hk"]

@@ -149,6 +149,7 @@ def plot_pulse_map(
         plan.annotate(name, position, (0, 24), textcoords="offset points", ha="center")
     if volcano:
         plan.plot(region.x(volcano[1]), volcano[0], "^", color=RED, markersize=7, label="Volcano")
+    plan.locator_params(axis="x", nbins=5)
     region.scale_bar()
     plan.set_title("(b) Piercing points at the layer's base")
     figure.legend(loc="outside lower right", ncols=4)

@@ -22,7 +22,10 @@ def plot_stacks(stacks: xr.Dataset) -> Figure:
     rows, peak = -np.arange(shown.sizes["sector"]), float(np.abs(shown["radial"]).max())
     panels = figure.subplots(1, 2, sharey=True)
     for axes, name in zip(panels, ("radial", "transverse"), strict=True):
-        wiggles(axes, shown["time"].values, shown[name].values, rows, 1 / peak)
+        if shown[name].notnull().any():
+            wiggles(axes, shown["time"].values, shown[name].values, rows, 1 / peak)
+        else:
+            say_empty(axes, "Not in the files")
         axes.set(xlabel=LAG_LABEL, title=name.capitalize())
     labels = [
         f"{name} ({n})"

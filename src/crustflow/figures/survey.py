@@ -31,9 +31,17 @@ def draw_stations(axes: Axes, stations: pd.DataFrame, margin_km: float, aspect: 
         labels.setdefault(next(near, (place[0], place[1])), []).append(name)
     for position, names in labels.items() if len(stations) <= MOST_NAMES else ():
         text = "\n".join(names if len(names) <= 4 else [names[0], f"and {len(names) - 1} more"])
+        highest = max(y[stations["station"].isin(names)].max(), position[1])
         axes.annotate(
-            text, position, (0, 7), textcoords="offset points", ha="center", va="bottom", size=6.5
+            text,
+            (position[0], highest),
+            (0, 7),
+            textcoords="offset points",
+            ha="center",
+            va="bottom",
+            size=6.5,
         )
+    axes.locator_params(axis="x", nbins=6)
     region.scale_bar()
     return region
 

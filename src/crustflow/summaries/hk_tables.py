@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from crustflow.sources.twin.models import PlantedEarth
 from crustflow.summaries.layout import number, span
+from crustflow.summaries.recovery import planted_crusts
 
 PHASE_FOOTNOTES = {
     "Ps+PpPs": "b",
@@ -97,8 +97,6 @@ def compare_hk(
     theirs = published.set_index("station")[compared].add_prefix("published_")
     table = hk[["network", "station", *compared, "flags"]].join(theirs, on="station")
     if planted is not None:
-        crusts = [PlantedEarth(planted, station).above("moho") for _, station in hk.iterrows()]
-        table["planted_moho_km"] = [round(depth, 2) for depth, _, _ in crusts]
-        table["planted_vpvs"] = [round(vpvs, 3) for _, _, vpvs in crusts]
+        table = table.join(planted_crusts(hk, planted))
     order = [f"{prefix}{name}" for name in compared for prefix in ("", "published_", "planted_")]
     return table[["network", "station", *(name for name in order if name in table), "flags"]]

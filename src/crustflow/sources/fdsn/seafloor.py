@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from crustflow.config.data import DataSettings
 from crustflow.config.seafloor import SeafloorSettings
 from crustflow.earth.geodesy import distance_azimuth, mean_position
 from crustflow.formats.events import read_events, tidy_events
@@ -69,15 +70,11 @@ def _windows(
                 yield Window._make((*codes, first_s, last_s)), rate
 
 
-def fetch_seafloor_records(
-    centres: DataCentres,
-    metadata: Metadata,
-    arrivals: pd.DataFrame,
-    settings: SeafloorSettings,
-    folder: str | Path,
-) -> None:
-    """Fetch each station's days and local P waves in turn, and index them in `folder`."""
-    dates = epoch_seconds([centres.data.start, centres.data.end])
+def plan_seafloor_records(
+    data: DataSettings, metadata: Metadata, arrivals: pd.DataFrame, settings: SeafloorSettings
+) -> tuple[list[list[Window]], float]:
+    """Each station's days and local P waves, and the samples that they hold in all."""
+    dates = epoch_seconds([data.start, data.end])
     plans = []
     for _, station in metadata.stations.iterrows():
         channels, own = rows_of(metadata.channels, station), rows_of(arrivals, station)
@@ -88,6 +85,18 @@ def fetch_seafloor_records(
             plan += _windows(epochs, start_s, end_s, 4 * settings.ps.band_hz[1], "Z12")
         plans.append(plan)
     samples = sum((window.end - window.start) * rate for plan in plans for window, rate in plan)
+    return [[window for window, _ in plan] for plan in plans], samples
+
+
+def fetch_seafloor_records(
+    centres: DataCentres,
+    metadata: Metadata,
+    arrivals: pd.DataFrame,
+    settings: SeafloorSettings,
+    folder: str | Path,
+) -> None:
+    """Fetch each station's records in turn, and index them in `folder`."""
+    plans, samples = plan_seafloor_records(centres.data, metadata, arrivals, settings)
     gigabytes = samples * BYTES_PER_SAMPLE / 1e9
     (log.warning if gigabytes > 10 else log.info)(
         "These records take about %.0f GB in the cache. Shorter dates take less, and so does "
@@ -96,4 +105,4 @@ def fetch_seafloor_records(
     )
     write_index([], folder)
     for plan in plans:
-        write_index(centres.waveforms(window for window, _ in plan), folder)
+        write_index(centres.waveforms(plan), folder)

@@ -1,0 +1,17 @@
+# crustflow run TARGET --profile slurm. It needs the extra: pip install "crustflow[slurm]".
+# Copy this folder to add your site's slurm_account and slurm_partition to default-resources.
+executor: slurm
+jobs: 50
+latency-wait: 60
+default-resources:
+  runtime: 120
+# Steps that take seconds queue together: once for each batch, and once for the region.
+groups:
+  list_records: summary
+  search_hk: summary
+  average_hk: summary
+  plot_hk: summary
+  twin_waveforms: batch
+  prepare_records: batch
+  estimate_orientation: batch
+  deconvolve: batch
