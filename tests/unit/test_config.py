@@ -62,6 +62,14 @@ def test_a_users_file_can_shadow_and_extend_a_shipped_region(tmp_path):
     assert [region.hk.for_station(code).vp_km_s for code in ("AT.SDPT", "AK.UNV")] == [6.4, 7.1]
 
 
+def test_a_missing_file_of_any_product_is_found_before_the_run(tmp_path):
+    write_region(tmp_path, "mine", "extends: shumagin\nrelocation: {slab: {surface: nowhere.nc}}")
+    with pytest.raises(
+        InputError, match=r"relocation\.slab\.surface is nowhere\.nc, which matches no"
+    ):
+        Project({}, tmp_path).require(["mine"])
+
+
 def test_a_broken_region_stops_only_the_runs_that_ask_for_it(tmp_path):
     write_region(tmp_path, "andes", "data: {waveforms: nowhere/*}")
     write_region(tmp_path, "alps", "hk: {vp: 6}")

@@ -1,7 +1,9 @@
 """Checks of a region against its source of data, made before any job starts."""
 
 from collections.abc import Iterator
+from functools import reduce
 from pathlib import Path
+from typing import Any
 
 from crustflow.config.data import DataSettings
 from crustflow.config.region import Region
@@ -9,6 +11,17 @@ from crustflow.runtime.errors import InputError
 from crustflow.runtime.paths import files_matching, resolve_path
 
 LOCAL_FILES = ("waveforms", "receiver_functions", "dispersion", "compliance", "ps_delays", "picks")
+# The settings that name files.
+ALWAYS_READ = (
+    "data.events", "qc.decisions", "joint.acceptance.decisions", "joint.surfaces.refraction",
+    "petrology.depleted", "petrology.enriched", "petrology.melts.compositions", "seafloor.ps_picks",
+    "relocation.velocity_model", "relocation.station_delays", "relocation.slab.surface",
+)  # fmt: skip
+READ_BY_SOURCE = {
+    "local": [f"data.{key}" for key in LOCAL_FILES],
+    "fdsn": ["data.dispersion"],
+    "synthetic": ["twin.models", "twin.relief", "twin.network", "twin.seafloor.models"],
+}
 
 
 def _unmet_needs(data: DataSettings) -> Iterator[str]:
@@ -34,15 +47,12 @@ def _unmet_needs(data: DataSettings) -> Iterator[str]:
 def check_inputs(region: Region, origin: str) -> None:
     """Raise an InputError that lists whatever the region's source needs and does not have."""
     data = region.data
-    keys = ["events", *(LOCAL_FILES if data.source == "local" else ())]
-    paths = {f"data.{key}": getattr(data, key) for key in keys}
-    paths["data.stations"] = data.stations if isinstance(data.stations, str) else None
-    paths["qc.decisions"] = region.qc.decisions
-    paths["twin.models"] = region.twin.models if data.source == "synthetic" else None
-    relocation = region.relocation
-    paths["relocation.velocity_model"] = relocation.velocity_model
-    paths["relocation.station_delays"] = relocation.station_delays
-    paths["relocation.slab.surface"] = relocation.slab and relocation.slab.surface
+    keys = [*ALWAYS_READ, *READ_BY_SOURCE[data.source]]
+    keys += ["data.stations"] if isinstance(data.stations, str) else []
+    paths: dict[str, Any] = {
+        key: reduce(lambda part, name: part and getattr(part, name), key.split("."), region)
+        for key in keys
+    }
     problems = list(_unmet_needs(data))
     results = Path("results", Path(origin).stem, data.source).resolve()
     for key, value in paths.items():

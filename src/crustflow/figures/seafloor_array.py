@@ -13,7 +13,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from crustflow.figures.maps import RegionMap
-from crustflow.figures.style import BLUE, GREY, PAGE, RED, colour_map, new_figure, say_empty
+from crustflow.figures.style import BLUE, PAGE, RED, colour_map, new_figure, say_empty
 from crustflow.formats.stations import rows_of, station_codes
 from crustflow.summaries.seafloor import trusted
 
@@ -39,10 +39,10 @@ def _depth_colours(stations: pd.DataFrame) -> ScalarMappable:
 def _value_map(
     axes: Axes, table: pd.DataFrame, values: pd.Series, title: str, label: str, log: bool = False
 ) -> None:
-    """Stations coloured by a value. Those that have none are grey crosses."""
+    """Stations coloured by a value. Those that have none are crosses."""
     region, values = _base_map(axes, table), values.reindex(table.index).astype(float)
     x, y, known = region.x(table["longitude"]), table["latitude"], values.notna()
-    axes.plot(x[~known], y[~known], "x", color=GREY, markersize=3, markeredgewidth=0.7)
+    axes.plot(x[~known], y[~known], "x", color="black", markersize=5, markeredgewidth=0.9)
     axes.set_title(title)
     axes.locator_params(axis="x", nbins=5)
     if known.any():
@@ -128,7 +128,9 @@ def plot_delay_maps(table: pd.DataFrame) -> Figure:
     """Maps of the Ps delay and of its uncertainty."""
     figure = new_figure(PAGE, 2.4)
     left, right = figure.subplots(1, 2)
-    _value_map(left, table, table["ps_delay_s"], "(a) Ps delay (crosses: none)", "Delay (s)")
+    _value_map(
+        left, table, table["ps_delay_s"], "(a) Ps delay (a cross: not measured)", "Delay (s)"
+    )
     _value_map(right, table, table["ps_sigma_s"], "(b) Its uncertainty", "Deviation (s)")
     return figure
 
