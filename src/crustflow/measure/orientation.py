@@ -22,9 +22,9 @@ from crustflow.runtime.logs import log
 
 P_WINDOW_S = (-3, 8)
 MIN_SNR = 2.0
-# An event costs its squared miss in units of SCATTER_DEG, at most OUTLIER. A new period costs
-# more than one outlier, so a single bad event never starts one. A mirrored frame must earn more.
-SCATTER_DEG, OUTLIER, NEW_PERIOD, MIRRORED = 12.0, 9.0, 13.0, 6.0
+# An event costs its squared miss in units of the sensor's scatter, at most OUTLIER. A new period
+# costs more than two outliers, so they never start one. A mirrored frame must earn more still.
+SCATTER_DEG, OUTLIER, NEW_PERIOD, MIRRORED = 12.0, 9.0, 19.0, 6.0
 ANGLES_DEG = np.arange(0, 360, 2.0)
 PERIOD_COLUMNS = [
     "network", "station", "sensor", "start", "end", "n_events", "azimuth_deg", "error_deg",
@@ -79,10 +79,17 @@ def measure_events(
     )
 
 
+def _scatter_deg(azimuths: Array) -> float:
+    """The events' scatter, from the steps between neighbours, which a turn hardly changes."""
+    steps = np.abs(signed_angle(np.diff(azimuths, axis=0)))
+    # The median size of a difference of two normal values is 0.95 of their deviation.
+    return max(SCATTER_DEG, np.median(steps, 0).min() / 0.95) if len(steps) >= 8 else SCATTER_DEG
+
+
 def _cheapest_states(azimuths: Array) -> Array:
     """The run of (handedness, angle) states that best explains the events, by Viterbi's method."""
     miss = signed_angle(azimuths[:, :, None] - ANGLES_DEG).reshape(len(azimuths), -1)
-    costs = np.minimum((miss / SCATTER_DEG) ** 2, OUTLIER)
+    costs = np.minimum((miss / _scatter_deg(azimuths)) ** 2, OUTLIER)
     entry = np.repeat([0, MIRRORED], ANGLES_DEG.size)
     total, origins = entry + costs[0], []
     for cost in costs[1:]:
