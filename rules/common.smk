@@ -42,7 +42,7 @@ try:
     ASKED = sys.argv[1:] if workflow.is_main_process else []
     EXPANDED = [f"{study}_all" for study in STUDIES] if "figures" in ASKED else []
     WANTED = PROJECT.wanted_by([*ASKED, *EXPANDED])
-    if workflow.is_main_process:
+    if workflow.is_main_process and "benchmark" not in ASKED:
         WANTED = WANTED or PROJECT.wanted_by([DEFAULT_TARGET])
     PROJECT.require(WANTED)
 except InputError as error:

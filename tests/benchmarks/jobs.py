@@ -50,9 +50,7 @@ def _write_standard_metadata(metadata, folder):
                 azimuth=one.azimuth_deg,
                 dip=one.dip_deg,
                 sample_rate=one.sample_rate_hz,
-                response=seed.Response(
-                    instrument_sensitivity=seed.InstrumentSensitivity(one.gain, 1, "M/S", "COUNTS")
-                ),
+                response=seed.Response.from_paz([], [], one.gain, output_units="COUNTS"),
             )
             for one in channels[channels["station"] == row.station].itertuples()
         ]
