@@ -62,6 +62,13 @@ def test_a_users_file_can_shadow_and_extend_a_shipped_region(tmp_path):
     assert [region.hk.for_station(code).vp_km_s for code in ("AT.SDPT", "AK.UNV")] == [6.4, 7.1]
 
 
+@pytest.mark.parametrize("name", ["aleutian", "antilles", "iceland", "alaska", "shumagin", "chile"])
+def test_every_setting_can_be_written_in_a_region_file(tmp_path, name):
+    region = load_region(name)
+    written = load(tmp_path, region.model_dump(mode="json"))
+    assert written.model_dump(mode="json") == region.model_dump(mode="json")
+
+
 def test_a_missing_file_of_any_product_is_found_before_the_run(tmp_path):
     write_region(tmp_path, "mine", "extends: shumagin\nrelocation: {slab: {surface: nowhere.nc}}")
     with pytest.raises(

@@ -165,13 +165,15 @@ class SeafloorTwinSettings(Settings):
     )
     stations: list[str] = setting([], "Only these of its stations. Empty is all.")
     days: int = quantity(28, 1, 1000, "", "Days of continuous record, from `data.start`.")
-    sample_rate_hz: Literal[1, 2, 5] = setting(1, "Rate of the continuous channels.")
+    sample_rate_hz: int = quantity(1, 1, 5, "Hz", "Rate of the continuous channels: 1, 2 or 5.")
     local_events: int = quantity(40, 0, 2000, "", "Local earthquakes, recorded at 40 Hz.")
     distant_events: int = quantity(4, 0, 100, "", "Large distant earthquakes.")
     gravity: bool = setting(False, "Let the seismometers feel the pull of the ocean waves.")
 
     @model_validator(mode="after")
     def _is_bounded(self) -> Self:
+        if self.sample_rate_hz not in (1, 2, 5):
+            raise ValueError("sample_rate_hz must be 1, 2 or 5.")
         samples = 4 * 86400 * self.sample_rate_hz * self.days
         if samples > MAX_TWIN_SAMPLES:
             raise ValueError(
