@@ -1,4 +1,4 @@
-# crustflow run TARGET --profile slurm. It needs the extra: pip install "crustflow[slurm]".
+# crustflow run TARGET --profile slurm. It needs snakemake-executor-plugin-slurm.
 # Copy this folder to add your site's slurm_account and slurm_partition to default-resources.
 executor: slurm
 jobs: 50
