@@ -1,8 +1,10 @@
 """How both sides are timed. It needs nothing but the standard library."""
 
 import os
+import resource
 import statistics
 import subprocess
+import sys
 import time
 
 ONE_THREAD = dict.fromkeys(
@@ -24,13 +26,19 @@ def cpu_seconds(call, least_s=2.0):
 
 def run_command(command, folder):
     """CPU seconds of a command with all its children, and the largest one's memory in MB."""
-    log = folder / "command.log"
-    with log.open("w") as output:
-        process = subprocess.Popen(
-            command, cwd=folder, env=os.environ | ONE_THREAD, stdout=output, stderr=output
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise RuntimeError(f"{command} failed:\n{log.read_text()[-3000:]}")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    # A child starts with its parent's peak memory, so this small file is the parent.
+    launched = [sys.executable, __file__, *command]
+    done = subprocess.run(
+        launched, cwd=folder, env=os.environ | ONE_THREAD, capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(f"{command} failed:\n{done.stderr[-3000:]}")
+    seconds, megabytes = map(float, done.stdout.split())
+    return seconds, megabytes
+
+
+if __name__ == "__main__":
+    status = subprocess.run(sys.argv[1:], stdout=sys.stderr).returncode
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    sys.exit(status)
