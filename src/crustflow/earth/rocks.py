@@ -18,8 +18,3 @@ def density_from_vp(vp_km_s: Any) -> Array:
     2.72
     """
     return np.polyval(NAFE_DRAKE[::-1], vp_km_s)
-
-
-def vp_from_vs(vs_km_s: Any) -> Array:
-    """Vp in km/s by Brocher's regression, which holds for Vs up to 4.5 km/s."""
-    return np.polyval(BROCHER_VP[::-1], vs_km_s)

@@ -187,8 +187,3 @@ def read_local_data(data: DataSettings) -> LocalData:
     if data.receiver_functions:
         return _read_receiver_functions(data.receiver_functions, data)
     return _read_waveforms(data)
-
-
-def read_local(data: DataSettings) -> tuple[Metadata, pd.DataFrame, Rows]:
-    """Station metadata, events and the waveform index."""
-    return _read_waveforms(data)[:3]
