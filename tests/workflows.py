@@ -16,10 +16,10 @@ def write_region(folder, name, region):
     path.write_text(region if isinstance(region, str) else yaml.safe_dump(region), encoding="utf-8")
 
 
-def snakemake(folder, *arguments, succeeds=True, env=None):
+def snakemake(folder, *arguments, succeeds=True, env=None, root=ROOT):
     """Run Snakemake in `folder` and return all that it printed."""
     command = [sys.executable, "-m", "snakemake", *map(str, arguments), "--cores", "2"]
-    command += ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(folder)]
+    command += ["--snakefile", str(root / "Snakefile"), "--directory", str(folder)]
     done = subprocess.run(command, capture_output=True, text=True, env=env)
     output = done.stdout + done.stderr
     assert (done.returncode == 0) == succeeds, output

@@ -20,6 +20,8 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # The tests run the last release, which they take from git.
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
