@@ -2,7 +2,7 @@
 
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.seafloor import group_averages
+from crustflow.seafloor.tables import group_averages
 
 with logged(snakemake.log[0]):
     averages = group_averages(read_table(snakemake.input.table))

@@ -6,10 +6,10 @@ from crustflow.config.seafloor import SeafloorSettings
 from crustflow.formats.stations import rows_of, stations_in
 from crustflow.formats.tables import read_table, write_table
 from crustflow.formats.waveforms import Archive
-from crustflow.measure.gauge_gain import EVENT_FIELDS, event_gains
-from crustflow.measure.seafloor_records import StationRecords
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
+from crustflow.seafloor.gauge_gain import EVENT_FIELDS, event_gains
+from crustflow.seafloor.records import StationRecords
 
 
 def calibrate(code: str) -> list[dict]:

@@ -2,7 +2,7 @@
 
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.layer_comparison import compare_layers
+from crustflow.studies.aleutian.comparison import compare_layers
 
 with logged(snakemake.log[0]):
     inputs = snakemake.input

@@ -4,7 +4,7 @@ from crustflow.config.twin import TwinSettings
 from crustflow.formats.products import read_product
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.joint_comparison import compare_picks, compare_stations
+from crustflow.studies.iceland.comparison import compare_picks, compare_stations
 
 with logged(snakemake.log[0]):
     inputs, output, source = snakemake.input, snakemake.output, snakemake.wildcards.source

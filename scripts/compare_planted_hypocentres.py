@@ -1,8 +1,8 @@
 """The twin's fitted dips and hypocentres beside the planted ones."""
 
 from crustflow.formats.tables import read_table, write_table
+from crustflow.relocation.catalogues import recovery_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.catalogues import recovery_table
 
 with logged(snakemake.log[0]):
     table = recovery_table(*map(read_table, snakemake.input))

@@ -2,7 +2,7 @@
 
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.shifts import BASIS, compare_hypocentres, of_model
+from crustflow.studies.shumagin.shifts import BASIS, compare_hypocentres, of_model
 
 with logged(snakemake.log[0]):
     moved = of_model(read_table(snakemake.input.moved), "S6")

@@ -7,9 +7,9 @@ from crustflow.formats.decisions import read_decisions
 from crustflow.formats.products import read_product, station_files, write_product
 from crustflow.formats.stations import rows_of
 from crustflow.formats.tables import read_table, write_table
-from crustflow.measure.orientation import apply_periods
-from crustflow.measure.receiver_functions import measure_station
 from crustflow.runtime.logs import logged
+from crustflow.teleseisms.orientation import apply_periods
+from crustflow.teleseisms.receiver_functions import measure_station
 
 with logged(snakemake.log[0]):
     source, folder = snakemake.wildcards.source, Path(snakemake.output.receiver_functions)

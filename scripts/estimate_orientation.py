@@ -7,8 +7,8 @@ from crustflow.formats.channels import Epochs
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.stations import rows_of
 from crustflow.formats.tables import read_table, write_table
-from crustflow.measure.orientation import find_periods, measure_events, warn_of_periods
 from crustflow.runtime.logs import logged
+from crustflow.teleseisms.orientation import find_periods, measure_events, warn_of_periods
 
 with logged(snakemake.log[0]):
     settings, source = (

@@ -2,8 +2,8 @@
 
 from crustflow.config.data import DataSettings
 from crustflow.config.download import DownloadSettings
+from crustflow.relocation.sources.bulletins import fetch_bulletin
 from crustflow.runtime.logs import logged
-from crustflow.sources.bulletins import fetch_bulletin
 from crustflow.sources.fdsn.centres import DataCentres
 
 with logged(snakemake.log[0]):

@@ -1,8 +1,8 @@
 """The dip of the deep events, before and after their correction."""
 
 from crustflow.formats.tables import read_table, write_table
+from crustflow.relocation.dips import dip_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.dips import dip_table
 
 with logged(snakemake.log[0]):
     depth_km = snakemake.params.relocation["dip_depth_km"]

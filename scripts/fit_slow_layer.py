@@ -5,11 +5,11 @@ from pathlib import Path
 import pandas as pd
 
 from crustflow.config.modelling import PredictionSettings, SlowLayerSettings
+from crustflow.crust.slow_layer.search import fit_slow_layer
 from crustflow.formats.products import read_product, station_files, write_product
 from crustflow.formats.receiver_functions import one_width
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import write_table
-from crustflow.invert.slow_layer import fit_slow_layer
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
 

@@ -8,8 +8,8 @@ from crustflow.formats.decisions import read_decisions
 from crustflow.formats.products import write_product
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import read_table, write_table
-from crustflow.measure.ready_made import Limits, import_station
 from crustflow.runtime.logs import logged
+from crustflow.teleseisms.ready_made import Limits, import_station
 
 with logged(snakemake.log[0]):
     inputs, params = snakemake.input, snakemake.params

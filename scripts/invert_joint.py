@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from crustflow.config.joint import JointSettings
+from crustflow.crust.joint.station import invert_station
 from crustflow.formats.products import read_product, station_files, write_product
 from crustflow.formats.stations import rows_of, stations_in
 from crustflow.formats.tables import read_table
-from crustflow.invert.joint_station import invert_station
 from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):

@@ -4,15 +4,15 @@ from pathlib import Path
 
 from crustflow.config.seafloor import InversionSettings
 from crustflow.formats.products import provenance, write_product
-from crustflow.formats.seafloor import write_draws
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import read_table, write_table
-from crustflow.invert.seafloor import invert_seafloor
 from crustflow.runtime.errors import RejectedRecord
 from crustflow.runtime.logs import logged
 from crustflow.runtime.seeds import random_stream
 from crustflow.runtime.workers import map_workers
-from crustflow.summaries.seafloor import seafloor_table, station_data
+from crustflow.seafloor.files import write_draws
+from crustflow.seafloor.inversion import invert_seafloor
+from crustflow.seafloor.tables import seafloor_table, station_data
 
 
 def invert(code: str) -> dict:

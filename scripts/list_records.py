@@ -5,7 +5,7 @@ from pathlib import Path
 from crustflow.formats.decisions import read_decisions
 from crustflow.formats.products import station_files
 from crustflow.runtime.logs import logged, warn_of_unknown
-from crustflow.summaries.records import join_status_tables, require_usable
+from crustflow.teleseisms.verdicts import join_status_tables, require_usable
 
 with logged(snakemake.log[0]):
     parts = station_files(snakemake.input.receiver_functions, ".csv")

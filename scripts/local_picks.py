@@ -1,8 +1,8 @@
 """Read the user's picks, events and stations."""
 
 from crustflow.config.data import DataSettings
+from crustflow.relocation.sources.bulletins import local_bulletin
 from crustflow.runtime.logs import logged
-from crustflow.sources.bulletins import local_bulletin
 
 with logged(snakemake.log[0]):
     data, weights = DataSettings(**snakemake.params.data), snakemake.params.relocation

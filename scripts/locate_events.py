@@ -1,10 +1,10 @@
 """Locate every event in flat layers."""
 
 from crustflow.config.relocation import RelocationSettings
-from crustflow.formats.picks import read_layers, read_station_delays
 from crustflow.formats.tables import read_table, write_table
-from crustflow.invert.location import locate
-from crustflow.measure.arrivals import match_arrivals
+from crustflow.relocation.arrivals import match_arrivals
+from crustflow.relocation.files.picks import read_layers, read_station_delays
+from crustflow.relocation.location import locate
 from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):

@@ -1,10 +1,10 @@
 """Surfaces through discontinuities A and B, their sections, and crustal thickness."""
 
 from crustflow.config.joint import SurfaceSettings
+from crustflow.crust.joint.surfaces import map_discontinuities
 from crustflow.formats.products import write_product
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.surfaces import map_discontinuities
 
 with logged(snakemake.log[0]):
     settings = SurfaceSettings(**snakemake.params.joint["surfaces"])

@@ -7,7 +7,7 @@ from crustflow.formats.products import read_product, write_product
 from crustflow.formats.stations import rows_of, stations_in
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.compliance import calibrated_compliance, compliance_tables, require_known
+from crustflow.seafloor.curves import calibrated_compliance, compliance_tables, require_known
 
 with logged(snakemake.log[0]):
     inputs, output, source = snakemake.input, snakemake.output, snakemake.wildcards.source

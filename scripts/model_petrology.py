@@ -1,11 +1,11 @@
 """Build columns of crust from two crystallisation paths, and draw them."""
 
 from crustflow.config.petrology import PetrologySettings
-from crustflow.figures.petrology import MODEL_LABEL, plot_petrology
 from crustflow.figures.style import save_figure
-from crustflow.formats.crystallisation import read_path
 from crustflow.formats.tables import write_table
 from crustflow.petrology.accretion import crustal_columns, path_table, stretching
+from crustflow.petrology.figures import MODEL_LABEL, plot_petrology
+from crustflow.petrology.paths import read_path
 from crustflow.runtime.logs import log, logged
 
 with logged(snakemake.log[0]):

@@ -6,14 +6,14 @@ import pandas as pd
 
 from crustflow.config.seafloor import SeafloorSettings
 from crustflow.formats.products import write_product
-from crustflow.formats.seafloor import read_ps_picks
 from crustflow.formats.stations import rows_of, stations_in
 from crustflow.formats.tables import read_table, write_table
 from crustflow.formats.waveforms import Archive
-from crustflow.measure.ps_delays import DELAY_FIELDS, station_delay
-from crustflow.measure.seafloor_records import StationRecords
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
+from crustflow.seafloor.files import read_ps_picks
+from crustflow.seafloor.ps_delays import DELAY_FIELDS, station_delay
+from crustflow.seafloor.records import StationRecords
 
 
 def pick(code: str) -> tuple[dict, pd.DataFrame]:

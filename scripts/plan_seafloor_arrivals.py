@@ -2,8 +2,8 @@
 
 from crustflow.config.seafloor import SeafloorSettings
 from crustflow.formats.tables import read_table, write_table
-from crustflow.measure.seafloor_records import plan_arrivals
 from crustflow.runtime.logs import logged
+from crustflow.seafloor.records import plan_arrivals
 
 with logged(snakemake.log[0]):
     settings = SeafloorSettings(**snakemake.params.seafloor)

@@ -1,11 +1,11 @@
 """Figure 1 of Zheng et al. (2024): the stations."""
 
-from crustflow.figures.seafloor_array import plot_stations
 from crustflow.figures.style import save_figure
-from crustflow.formats.seafloor import describe_stations
 from crustflow.formats.stations import read_stations
 from crustflow.formats.tables import read_table
 from crustflow.runtime.logs import logged
+from crustflow.seafloor.figures.array import plot_stations
+from crustflow.seafloor.files import describe_stations
 
 with logged(snakemake.log[0]):
     stations = used = read_table(snakemake.input.stations)

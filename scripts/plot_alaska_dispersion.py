@@ -1,13 +1,13 @@
 """Figure 11 of Zheng et al. (2024): the sediment's effect on Rayleigh waves."""
 
-from crustflow.figures.seafloor_models import plot_dispersion
 from crustflow.figures.style import save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.seafloor_tables import examples
-from crustflow.summaries.sediment_dispersion import dispersion_table, sediment_variants
+from crustflow.seafloor.figures.models import plot_dispersion
+from crustflow.seafloor.sediment_dispersion import dispersion_table, sediment_variants
+from crustflow.studies.alaska.tables import examples
 
 with logged(snakemake.log[0]):
     inputs, source = snakemake.input, snakemake.wildcards.source

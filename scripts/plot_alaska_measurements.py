@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from crustflow.figures.seafloor_records import plot_compliance, plot_ps_delays
 from crustflow.figures.style import save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.stations import rows_of, station_codes, stations_in
 from crustflow.formats.tables import read_table
-from crustflow.measure.ps_delays import PICK_FIELDS
 from crustflow.runtime.logs import logged
-from crustflow.summaries.seafloor_tables import examples
+from crustflow.seafloor.figures.records import plot_compliance, plot_ps_delays
+from crustflow.seafloor.ps_delays import PICK_FIELDS
+from crustflow.studies.alaska.tables import examples
 
 
 def example(measured: pd.DataFrame, folder: str) -> tuple:

@@ -1,17 +1,17 @@
 """Figures 4 to 10 of Zheng et al. (2024): two inversions, and the whole array."""
 
-from crustflow.figures.seafloor_array import (
+from crustflow.figures.style import save_figure
+from crustflow.formats.products import read_product, station_files
+from crustflow.formats.tables import read_table
+from crustflow.runtime.logs import logged
+from crustflow.seafloor.figures.array import (
     plot_curves,
     plot_delay_maps,
     plot_profiles,
     plot_sediment_maps,
 )
-from crustflow.figures.seafloor_models import Inversion, plot_fits, plot_priors
-from crustflow.figures.style import save_figure
-from crustflow.formats.products import read_product, station_files
-from crustflow.formats.tables import read_table
-from crustflow.runtime.logs import logged
-from crustflow.summaries.seafloor_tables import examples
+from crustflow.seafloor.figures.models import Inversion, plot_fits, plot_priors
+from crustflow.studies.alaska.tables import examples
 
 STRIKE_DEG = 62
 

@@ -1,8 +1,8 @@
 """Figures 1, 3 and 4 of Janiszewski et al. (2013): the survey and the H-kappa results."""
 
 from crustflow.config.hk import HkSettings
-from crustflow.figures.hk import plot_hk
-from crustflow.figures.hk_results import plot_along_longitude
+from crustflow.crust.hk.region_figures import plot_along_longitude
+from crustflow.crust.hk.station_figure import plot_hk
 from crustflow.figures.style import save_figure
 from crustflow.figures.survey import plot_survey
 from crustflow.formats.products import read_product, station_files

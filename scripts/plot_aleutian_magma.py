@@ -1,6 +1,6 @@
 """Figures 7 to 9 of Janiszewski et al. (2013): the magma body under Akutan."""
 
-from crustflow.figures.slow_layer import plot_class_fits, plot_layer_models, plot_pulse_map
+from crustflow.crust.slow_layer.figures import plot_class_fits, plot_layer_models, plot_pulse_map
 from crustflow.figures.style import save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.tables import read_table

@@ -1,6 +1,6 @@
 """Figures 2 and 5 of Janiszewski et al. (2013): every station's stacks, and their predictions."""
 
-from crustflow.figures.boundaries import StationView, plot_arrivals, plot_predictions
+from crustflow.crust.hk.boundary_figures import StationView, plot_arrivals, plot_predictions
 from crustflow.figures.style import save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.stations import stations_in

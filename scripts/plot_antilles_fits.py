@@ -1,10 +1,10 @@
 """Figure 4 of Schlaphorst et al. (2018)."""
 
-from crustflow.figures.islands import example_sites
-from crustflow.figures.layers import plot_layers
+from crustflow.crust.layers.figures import plot_layers
 from crustflow.figures.style import save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.runtime.logs import logged
+from crustflow.studies.antilles.figures import example_sites
 
 with logged(snakemake.log[0]):
     searches = station_files(snakemake.input.searches)

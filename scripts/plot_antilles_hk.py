@@ -1,13 +1,13 @@
 """Figure 2 of Schlaphorst et al. (2018)."""
 
 from crustflow.config.hk import HkSettings
-from crustflow.figures.islands import example_sites, plot_hk_examples
 from crustflow.figures.style import save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.receiver_functions import one_width
 from crustflow.formats.tables import read_table
-from crustflow.measure.pooling import read_site, site_members
 from crustflow.runtime.logs import logged
+from crustflow.studies.antilles.figures import example_sites, plot_hk_examples
+from crustflow.teleseisms.pooling import read_site, site_members
 
 with logged(snakemake.log[0]):
     inputs, settings = snakemake.input, HkSettings(**snakemake.params.hk)

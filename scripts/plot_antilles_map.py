@@ -1,9 +1,9 @@
 """Figure 1 of Schlaphorst et al. (2018)."""
 
-from crustflow.figures.islands import plot_islands
 from crustflow.figures.style import save_figure
 from crustflow.formats.tables import read_table
 from crustflow.runtime.logs import logged
+from crustflow.studies.antilles.figures import plot_islands
 
 with logged(snakemake.log[0]):
     stations, status = read_table(snakemake.input.stations), read_table(snakemake.input.status)

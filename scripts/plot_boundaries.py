@@ -1,6 +1,6 @@
 """Draw each station's stacks with their predicted arrivals, and its synthetic stack."""
 
-from crustflow.figures.boundaries import StationView, plot_arrivals, plot_predictions
+from crustflow.crust.hk.boundary_figures import StationView, plot_arrivals, plot_predictions
 from crustflow.figures.style import png_and_pdf, save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.stations import stations_in

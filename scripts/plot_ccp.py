@@ -1,6 +1,6 @@
 """Draw each profile of the CCP volume."""
 
-from crustflow.figures.ccp import plot_profile
+from crustflow.crust.ccp.figures import plot_profile
 from crustflow.figures.style import png_and_pdf, save_figure
 from crustflow.formats.products import read_product
 from crustflow.formats.tables import read_table

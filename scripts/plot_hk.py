@@ -1,7 +1,7 @@
 """Draw each station's H-kappa search."""
 
 from crustflow.config.hk import HkSettings
-from crustflow.figures.hk import plot_hk
+from crustflow.crust.hk.station_figure import plot_hk
 from crustflow.figures.style import png_and_pdf, save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.receiver_functions import one_width

@@ -1,12 +1,12 @@
 """Figures 5 to 8 and 11 of Jenkins et al. (2018)."""
 
-from crustflow.figures.discontinuities import (
+from crustflow.crust.joint.maps import (
     plot_interface_counts,
     plot_sections,
     plot_surfaces,
     plot_thickness,
 )
-from crustflow.figures.joint import best_example, plot_starts
+from crustflow.crust.joint.station_figures import best_example, plot_starts
 from crustflow.figures.style import save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.tables import read_table

@@ -1,8 +1,8 @@
 """Figures 2 and 3 of Jenkins et al. (2018), which need no data."""
 
-from crustflow.figures.phases import LABEL, plot_multiphase, plot_phases
 from crustflow.figures.style import save_figure
 from crustflow.runtime.logs import logged
+from crustflow.studies.iceland.phase_figures import LABEL, plot_multiphase, plot_phases
 
 with logged(snakemake.log[0]):
     # These are synthetic whatever the region's source is.

@@ -1,10 +1,10 @@
 """Figures 1 and 4 of Jenkins et al. (2018)."""
 
 from crustflow.config.ccp import CcpSettings
-from crustflow.figures.network import plot_network, plot_volume
 from crustflow.figures.style import save_figure
 from crustflow.formats.tables import read_table
 from crustflow.runtime.logs import logged
+from crustflow.studies.iceland.network_figures import plot_network, plot_volume
 
 with logged(snakemake.log[0]):
     inputs, output, source = snakemake.input, snakemake.output, snakemake.wildcards.source

@@ -1,6 +1,6 @@
 """Figure 9 of Jenkins et al. (2018): the first CCP profile, beside the joint inversion."""
 
-from crustflow.figures.ccp import plot_profile
+from crustflow.crust.ccp.figures import plot_profile
 from crustflow.figures.style import save_figure
 from crustflow.formats.products import read_product
 from crustflow.formats.tables import read_table

@@ -2,13 +2,13 @@
 
 from matplotlib.figure import Figure
 
-from crustflow.figures.discontinuities import (
+from crustflow.crust.joint.maps import (
     plot_interface_counts,
     plot_sections,
     plot_surfaces,
     plot_thickness,
 )
-from crustflow.figures.joint import plot_station
+from crustflow.crust.joint.station_figures import plot_station
 from crustflow.figures.style import png_and_pdf, save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.stations import station_codes

@@ -1,6 +1,6 @@
 """Draw each site's layered crust."""
 
-from crustflow.figures.layers import plot_layers
+from crustflow.crust.layers.figures import plot_layers
 from crustflow.figures.style import png_and_pdf, save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.runtime.logs import logged

@@ -1,10 +1,10 @@
 """Draw the catalogue, its residuals and what the slab does to it."""
 
 from crustflow.config.relocation import RelocationSettings
-from crustflow.figures.hypocentres import plot_scan, relocation_figures
 from crustflow.figures.style import png_and_pdf, save_figure
 from crustflow.formats.products import read_product
 from crustflow.formats.tables import read_table
+from crustflow.relocation.figures.hypocentres import plot_scan, relocation_figures
 from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):

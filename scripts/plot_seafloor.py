@@ -2,15 +2,15 @@
 
 from matplotlib.figure import Figure
 
-from crustflow.figures.seafloor_array import plot_curves, plot_sediment_maps
-from crustflow.figures.seafloor_models import Inversion, plot_fits, plot_priors
-from crustflow.figures.seafloor_records import plot_compliance, plot_ps_delays
 from crustflow.figures.style import png_and_pdf, save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.stations import rows_of, stations_in
 from crustflow.formats.tables import read_table
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
+from crustflow.seafloor.figures.array import plot_curves, plot_sediment_maps
+from crustflow.seafloor.figures.models import Inversion, plot_fits, plot_priors
+from crustflow.seafloor.figures.records import plot_compliance, plot_ps_delays
 
 
 def save(figure: Figure, name: str) -> None:

@@ -1,6 +1,6 @@
 """Draw how each station's H-kappa result moves under other assumptions."""
 
-from crustflow.figures.hk_results import plot_sensitivity
+from crustflow.crust.hk.region_figures import plot_sensitivity
 from crustflow.figures.style import save_figure
 from crustflow.formats.tables import read_table
 from crustflow.runtime.logs import logged

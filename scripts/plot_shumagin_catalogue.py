@@ -1,14 +1,14 @@
 """The figures of Hauksson (1985) that need picks."""
 
 from crustflow.config.relocation import RelocationSettings
-from crustflow.figures import hypocentres as plots
 from crustflow.figures.style import save_figure
-from crustflow.formats.picks import read_station_places
 from crustflow.formats.products import read_product
-from crustflow.formats.slabs import read_slab
 from crustflow.formats.tables import read_table
+from crustflow.relocation.dips import layered_hypocentres
+from crustflow.relocation.figures import hypocentres as plots
+from crustflow.relocation.files.picks import read_station_places
+from crustflow.relocation.files.slabs import read_slab
 from crustflow.runtime.logs import logged
-from crustflow.summaries.dips import layered_hypocentres
 
 with logged(snakemake.log[0]):
     settings, inputs = RelocationSettings(**snakemake.params.relocation), snakemake.input

@@ -1,14 +1,14 @@
 """The figures of Hauksson (1985) that need only its printed tables."""
 
 from crustflow.config.relocation import RelocationSettings
-from crustflow.figures import slab_models as plots
 from crustflow.figures.style import save_figure
-from crustflow.formats.picks import read_layers, read_station_places
-from crustflow.formats.slabs import read_surface
 from crustflow.formats.tables import read_table
-from crustflow.invert.relocation import slab_earth
+from crustflow.relocation.figures import slab_models as plots
+from crustflow.relocation.files.picks import read_layers, read_station_places
+from crustflow.relocation.files.slabs import read_surface
+from crustflow.relocation.slab_scan import slab_earth
 from crustflow.runtime.logs import logged
-from crustflow.summaries.shifts import BASIS, of_model
+from crustflow.studies.shumagin.shifts import BASIS, of_model
 
 with logged(snakemake.log[0]):
     settings, inputs = RelocationSettings(**snakemake.params.relocation), snakemake.input

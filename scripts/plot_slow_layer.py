@@ -1,6 +1,6 @@
 """Draw each station's fits of model classes A to D."""
 
-from crustflow.figures.slow_layer import plot_class_fits
+from crustflow.crust.slow_layer.figures import plot_class_fits
 from crustflow.figures.style import png_and_pdf, save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.tables import read_table

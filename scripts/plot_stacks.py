@@ -1,10 +1,10 @@
 """Draw each station's stacks."""
 
-from crustflow.figures.stacks import plot_stacks
 from crustflow.figures.style import png_and_pdf, save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
+from crustflow.teleseisms.figures.stacks import plot_stacks
 
 
 def draw(code: str) -> None:

@@ -10,9 +10,9 @@ from crustflow.formats.products import read_product, station_files, write_produc
 from crustflow.formats.receiver_functions import one_width
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import write_table
-from crustflow.measure.conversions import piercing_points, predict_stack
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import logged
+from crustflow.teleseisms.conversions import piercing_points, predict_stack
 
 with logged(snakemake.log[0]):
     hk, settings = (

@@ -8,8 +8,8 @@ from crustflow.formats.products import write_product
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import read_table, write_table
 from crustflow.formats.waveforms import Archive
-from crustflow.measure.records import prepare_station
 from crustflow.runtime.logs import logged
+from crustflow.teleseisms.records import prepare_station
 
 with logged(snakemake.log[0]):
     inputs, batch, source = snakemake.input, snakemake.wildcards.batch, snakemake.wildcards.source

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from crustflow.formats.seafloor import read_compliance
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.compliance import STATUS_FIELDS
+from crustflow.seafloor.curves import STATUS_FIELDS
+from crustflow.seafloor.files import read_compliance
 
 with logged(snakemake.log[0]):
     curves = read_compliance(snakemake.params.data["compliance"], read_table(snakemake.input[0]))

@@ -1,14 +1,14 @@
 """Correct the deep events for the slab, if there is one, and write the catalogue."""
 
 from crustflow.config.relocation import RelocationSettings
-from crustflow.formats.picks import read_layers
 from crustflow.formats.products import write_product
 from crustflow.formats.quakeml import write_quakeml
 from crustflow.formats.tables import read_table, write_table
-from crustflow.invert.location import Locations
-from crustflow.invert.relocation import relocate_catalogue
+from crustflow.relocation.catalogues import catalogue_product
+from crustflow.relocation.files.picks import read_layers
+from crustflow.relocation.location import Locations
+from crustflow.relocation.slab_scan import relocate_catalogue
 from crustflow.runtime.logs import logged
-from crustflow.summaries.catalogues import catalogue_product
 
 with logged(snakemake.log[0]):
     settings, source = RelocationSettings(**snakemake.params.relocation), snakemake.wildcards.source

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from crustflow.figures.orientation import plot_orientation
 from crustflow.figures.style import png_and_pdf, save_figure
 from crustflow.formats.stations import rows_of, stations_in
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
+from crustflow.teleseisms.figures.orientation import plot_orientation
 
 
 def draw(code: str) -> None:

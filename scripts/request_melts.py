@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from crustflow.formats.crystallisation import read_composition
+from crustflow.petrology.paths import read_composition
 from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):

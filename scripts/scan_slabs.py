@@ -1,10 +1,10 @@
 """Relocate some events through each slab model, and rank the models by rms."""
 
 from crustflow.config.relocation import RelocationSettings
-from crustflow.formats.picks import read_layers
 from crustflow.formats.tables import read_table, write_table
-from crustflow.invert.location import Locations
-from crustflow.invert.relocation import rank_slabs, scan_slabs
+from crustflow.relocation.files.picks import read_layers
+from crustflow.relocation.location import Locations
+from crustflow.relocation.slab_scan import rank_slabs, scan_slabs
 from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):

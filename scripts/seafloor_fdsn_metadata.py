@@ -3,11 +3,11 @@
 from crustflow.config.data import DataSettings
 from crustflow.config.download import DownloadSettings
 from crustflow.config.seafloor import SeafloorSettings
-from crustflow.formats.seafloor import describe_stations
 from crustflow.formats.tables import write_table
 from crustflow.runtime.logs import logged
+from crustflow.seafloor.files import describe_stations
+from crustflow.seafloor.sources.fdsn import fetch_seafloor_metadata
 from crustflow.sources.fdsn.centres import DataCentres
-from crustflow.sources.fdsn.seafloor import fetch_seafloor_metadata
 
 with logged(snakemake.log[0]):
     params, output = snakemake.params, snakemake.output

@@ -6,8 +6,8 @@ from crustflow.config.seafloor import SeafloorSettings
 from crustflow.formats.stations import Metadata
 from crustflow.formats.tables import read_table
 from crustflow.runtime.logs import logged
+from crustflow.seafloor.sources.fdsn import fetch_seafloor_records
 from crustflow.sources.fdsn.centres import DataCentres
-from crustflow.sources.fdsn.seafloor import fetch_seafloor_records
 
 with logged(snakemake.log[0]):
     inputs, params = snakemake.input, snakemake.params

@@ -1,11 +1,11 @@
 """Read the user's ocean-bottom stations and events, and index the waveform files."""
 
 from crustflow.config.data import DataSettings
-from crustflow.formats.seafloor import describe_stations
 from crustflow.formats.tables import write_table
 from crustflow.formats.waveforms import write_index
 from crustflow.runtime.logs import logged
-from crustflow.sources.seafloor import read_local_seafloor
+from crustflow.seafloor.files import describe_stations
+from crustflow.seafloor.sources.local import read_local_seafloor
 
 with logged(snakemake.log[0]):
     data, output = DataSettings(**snakemake.params.data), snakemake.output

@@ -7,10 +7,10 @@ from crustflow.formats.products import write_product
 from crustflow.formats.stations import rows_of, stations_in
 from crustflow.formats.tables import read_table
 from crustflow.formats.waveforms import Archive
-from crustflow.measure.noise_days import deployment_spectra
-from crustflow.measure.seafloor_records import StationRecords
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
+from crustflow.seafloor.noise_days import deployment_spectra
+from crustflow.seafloor.records import StationRecords
 
 
 def measure(code: str) -> None:

@@ -2,11 +2,11 @@
 
 from crustflow.config.data import DataSettings
 from crustflow.config.seafloor import SeafloorTwinSettings
-from crustflow.formats.seafloor import describe_stations
 from crustflow.formats.stations import read_stations
 from crustflow.formats.tables import write_table
 from crustflow.runtime.logs import logged
-from crustflow.sources.twin.seafloor_survey import draw_earthquakes, draw_sensors, plant_seafloor
+from crustflow.seafloor.files import describe_stations
+from crustflow.seafloor.sources.twin_survey import draw_earthquakes, draw_sensors, plant_seafloor
 
 with logged(snakemake.log[0]):
     params, output = snakemake.params, snakemake.output

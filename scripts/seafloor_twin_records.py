@@ -11,8 +11,8 @@ from crustflow.formats.tables import read_table
 from crustflow.formats.waveforms import write_index
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
-from crustflow.sources.twin.seafloor_records import TwinStation, simulate_seafloor
-from crustflow.sources.twin.seafloor_survey import first_day
+from crustflow.seafloor.sources.twin_records import TwinStation, simulate_seafloor
+from crustflow.seafloor.sources.twin_survey import first_day
 
 
 def simulate(code: str) -> None:

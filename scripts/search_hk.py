@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from crustflow.config.hk import HkSettings
+from crustflow.crust.hk.search import hk_table, search_hk
 from crustflow.formats.products import read_product, station_files, write_product
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import write_table
-from crustflow.invert.hk import hk_table, search_hk
 from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from crustflow.config.layers import LayersSettings
+from crustflow.crust.layers.search import layers_table, search_layers
 from crustflow.formats.products import station_files, write_product
 from crustflow.formats.tables import read_table, write_table
-from crustflow.invert.layers import layers_table, search_layers
-from crustflow.measure.pooling import read_site, site_members
 from crustflow.runtime.logs import logged
 from crustflow.runtime.progress import show_progress
 from crustflow.runtime.workers import map_workers
+from crustflow.teleseisms.pooling import read_site, site_members
 
 
 def search(name: str) -> dict:

@@ -2,11 +2,11 @@
 
 from crustflow.config.hk import HkSettings
 from crustflow.config.modelling import MidCrustSettings
+from crustflow.crust.hk.mid_crust import boundary_table, search_mid_crust
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.receiver_functions import one_width
 from crustflow.formats.stations import rows_of, stations_in
 from crustflow.formats.tables import read_table, write_table
-from crustflow.invert.mid_crust import boundary_table, search_mid_crust
 from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):

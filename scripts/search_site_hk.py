@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from crustflow.config.hk import HkSettings
+from crustflow.crust.hk.search import hk_table, search_hk
 from crustflow.formats.products import station_files, write_product
 from crustflow.formats.tables import read_table, write_table
-from crustflow.invert.hk import hk_table, search_hk
-from crustflow.measure.pooling import read_site, site_members
 from crustflow.runtime.logs import logged
+from crustflow.teleseisms.pooling import read_site, site_members
 
 with logged(snakemake.log[0]):
     settings, source = HkSettings(**snakemake.params.hk), snakemake.wildcards.source

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.formats.tables import read_table, write_table
-from crustflow.measure.selection import assign_batches, screen_events, select_pairs
 from crustflow.runtime.logs import logged
+from crustflow.teleseisms.selection import assign_batches, screen_events, select_pairs
 
 with logged(snakemake.log[0]):
     params, source = snakemake.params, snakemake.wildcards.source

@@ -1,10 +1,10 @@
 """Relocate the initial hypocentres of Hauksson (1985) once through each slab model."""
 
 from crustflow.config.relocation import RelocationSettings
-from crustflow.formats.picks import read_layers, read_station_places
 from crustflow.formats.tables import read_table, write_table
+from crustflow.relocation.files.picks import read_layers, read_station_places
 from crustflow.runtime.logs import logged
-from crustflow.summaries.shifts import BASIS, shifts_by_model
+from crustflow.studies.shumagin.shifts import BASIS, shifts_by_model
 
 with logged(snakemake.log[0]):
     settings = RelocationSettings(**snakemake.params.relocation)

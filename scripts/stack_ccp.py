@@ -1,14 +1,14 @@
 """The CCP volume, and its profiles with their picked peaks."""
 
 from crustflow.config.ccp import CcpSettings
+from crustflow.crust.ccp.profiles import cut_profiles, pick_profiles
+from crustflow.crust.ccp.volume import stack_ccp
+from crustflow.crust.joint.tables import accepted_models
 from crustflow.earth.layers import LayeredModel
 from crustflow.formats.models import read_model
 from crustflow.formats.products import read_product, station_files, write_product
 from crustflow.formats.tables import read_table, write_table
-from crustflow.measure.ccp import stack_ccp
-from crustflow.measure.ccp_profiles import cut_profiles, pick_profiles
 from crustflow.runtime.logs import logged
-from crustflow.summaries.joint_tables import accepted_models
 
 with logged(snakemake.log[0]):
     inputs, output, source = snakemake.input, snakemake.output, snakemake.wildcards.source

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from crustflow.config.receiver_functions import StackSettings
 from crustflow.formats.products import read_product, station_files, write_product
-from crustflow.measure.stacks import stack_station
 from crustflow.runtime.logs import logged
+from crustflow.teleseisms.stacks import stack_station
 
 with logged(snakemake.log[0]):
     settings, folder = StackSettings(**snakemake.params.stack), Path(snakemake.output.stacks)

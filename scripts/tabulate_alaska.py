@@ -1,9 +1,9 @@
 """The Alaska station table, and our numbers beside the published and planted ones."""
 
+from crustflow.formats.markdown import write_markdown
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.layout import write_markdown
-from crustflow.summaries.seafloor_tables import (
+from crustflow.studies.alaska.tables import (
     comparison,
     readable_averages,
     readable_stations,

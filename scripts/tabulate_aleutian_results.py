@@ -1,14 +1,14 @@
 """Table 2 of Janiszewski et al. (2013), and our numbers beside theirs."""
 
+from crustflow.formats.markdown import write_markdown
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.hk_tables import (
+from crustflow.studies.aleutian.tables import (
     compare_hk,
     readable_averages,
     readable_results,
     results_table,
 )
-from crustflow.summaries.layout import write_markdown
 
 with logged(snakemake.log[0]):
     inputs, output, source = snakemake.input, snakemake.output, snakemake.wildcards.source

@@ -1,9 +1,9 @@
 """Table 1 of Janiszewski et al. (2013)."""
 
+from crustflow.formats.markdown import write_markdown
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.hk_tables import station_table
-from crustflow.summaries.layout import write_markdown
+from crustflow.studies.aleutian.tables import station_table
 
 with logged(snakemake.log[0]):
     inputs, source = snakemake.input, snakemake.wildcards.source

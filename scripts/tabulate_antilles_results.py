@@ -1,14 +1,14 @@
 """Table 2 of Schlaphorst et al. (2018), and our numbers beside those in its text."""
 
+from crustflow.formats.markdown import write_markdown
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.layer_tables import (
+from crustflow.studies.antilles.tables import (
     compare_layers,
     island_results,
     readable_islands,
     with_planted,
 )
-from crustflow.summaries.layout import write_markdown
 
 with logged(snakemake.log[0]):
     inputs, output, source = snakemake.input, snakemake.output, snakemake.wildcards.source

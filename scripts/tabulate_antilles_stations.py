@@ -1,9 +1,9 @@
 """Table 1 of Schlaphorst et al. (2018)."""
 
+from crustflow.formats.markdown import write_markdown
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.layer_tables import island_stations, readable_stations
-from crustflow.summaries.layout import write_markdown
+from crustflow.studies.antilles.tables import island_stations, readable_stations
 
 with logged(snakemake.log[0]):
     inputs, output, source = snakemake.input, snakemake.output, snakemake.wildcards.source

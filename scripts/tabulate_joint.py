@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from crustflow.config.joint import JointSettings
+from crustflow.crust.joint.station import subset_model
+from crustflow.crust.joint.tables import joint_table, mean_model, station_table
 from crustflow.formats.models import write_model96
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.tables import write_table
-from crustflow.invert.joint_station import subset_model
 from crustflow.runtime.logs import logged
-from crustflow.summaries.joint_tables import joint_table, mean_model, station_table
 
 with logged(snakemake.log[0]):
     settings, source = JointSettings(**snakemake.params.joint), snakemake.wildcards.source

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from crustflow.formats.tables import markdown_table, read_table, write_table
 from crustflow.runtime.logs import logged
-from crustflow.summaries.shifts import BASIS, of_model, paired_table, readable_pairs
+from crustflow.studies.shumagin.shifts import BASIS, of_model, paired_table, readable_pairs
 
 with logged(snakemake.log[0]):
     moved = of_model(read_table(snakemake.input.moved), "S6")

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from crustflow.config.relocation import RelocationSettings, RelocationTwinSettings
-from crustflow.formats.picks import read_station_places
 from crustflow.formats.tables import write_table
+from crustflow.relocation.files.picks import read_station_places
+from crustflow.relocation.sources.twin import simulate_bulletin
 from crustflow.runtime.logs import logged
-from crustflow.sources.twin.local_earthquakes import simulate_bulletin
 
 with logged(snakemake.log[0]):
     params, source = snakemake.params, snakemake.wildcards.source

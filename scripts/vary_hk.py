@@ -4,10 +4,10 @@ import pandas as pd
 
 from crustflow.config.hk import HkSettings
 from crustflow.config.modelling import SensitivitySettings
+from crustflow.crust.hk.sensitivity import vary_search
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import write_table
-from crustflow.invert.sensitivity import vary_search
 from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):

@@ -1,15 +1,15 @@
 """The layered grid search under other assumptions."""
 
 from crustflow.config.layers import LayersSettings
+from crustflow.crust.layers.variants import search_variants
+from crustflow.formats.markdown import write_markdown
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.tables import read_table, write_table
-from crustflow.invert.layer_variants import search_variants
-from crustflow.measure.pooling import read_site, site_members
 from crustflow.runtime.logs import logged
 from crustflow.runtime.progress import show_progress
 from crustflow.runtime.workers import map_workers
-from crustflow.summaries.layer_tables import readable_variants, variants_table
-from crustflow.summaries.layout import write_markdown
+from crustflow.studies.antilles.tables import readable_variants, variants_table
+from crustflow.teleseisms.pooling import read_site, site_members
 
 
 def search(name: str) -> list[dict]:

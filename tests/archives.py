@@ -18,16 +18,16 @@ from obspy.io.sac import SACTrace
 from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.config.hk import StationHkSettings
 from crustflow.config.receiver_functions import DeconvolutionSettings, QcSettings, RecordSettings
+from crustflow.crust.hk.search import search_hk
 from crustflow.earth.geodesy import KM_PER_DEGREE, destination
 from crustflow.formats.decisions import read_decisions
 from crustflow.formats.events import tidy_events
 from crustflow.formats.waveforms import Archive, write_index
 from crustflow.forward.propagator import surface_response
-from crustflow.invert.hk import search_hk
-from crustflow.measure.receiver_functions import measure_station
-from crustflow.measure.records import prepare_station
-from crustflow.measure.selection import screen_events, select_pairs
 from crustflow.sources.local import read_local_data
+from crustflow.teleseisms.receiver_functions import measure_station
+from crustflow.teleseisms.records import prepare_station
+from crustflow.teleseisms.selection import screen_events, select_pairs
 from simulated import one_layer
 
 MOHO_KM, VPVS = 37.0, 1.78

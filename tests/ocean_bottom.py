@@ -5,9 +5,9 @@ import pandas as pd
 from crustflow.config.seafloor import SeafloorTwinSettings
 from crustflow.formats.channels import Epochs
 from crustflow.formats.waveforms import Segment
-from crustflow.measure.seafloor_records import components_of
-from crustflow.sources.twin.seafloor_records import TwinStation
-from crustflow.sources.twin.seafloor_survey import draw_earthquakes, draw_sensors, plant_seafloor
+from crustflow.seafloor.records import components_of
+from crustflow.seafloor.sources.twin_records import TwinStation
+from crustflow.seafloor.sources.twin_survey import draw_earthquakes, draw_sensors, plant_seafloor
 
 NEW_YEAR = pd.Timestamp("2019-01-01")
 

@@ -10,12 +10,12 @@ from crustflow.formats.receiver_functions import rf_dataset
 from crustflow.formats.waveforms import Segment
 from crustflow.forward.pulses import butterworth
 from crustflow.forward.receiver_function import synthetic_rf
-from crustflow.measure.deconvolution import lag_numbers
-from crustflow.measure.quality import rejection_reasons, rf_measures, vertical_snr
-from crustflow.measure.receiver_functions import deconvolve
-from crustflow.measure.windows import Resampler
 from crustflow.runtime.seeds import random_stream
 from crustflow.sources.twin.teleseisms import ground_velocity
+from crustflow.teleseisms.deconvolution import lag_numbers
+from crustflow.teleseisms.quality import rejection_reasons, rf_measures, vertical_snr
+from crustflow.teleseisms.receiver_functions import deconvolve
+from crustflow.teleseisms.windows import Resampler
 
 PLACE = {"network": "XX", "station": "ONE", "latitude": 0.0, "longitude": 0.0, "elevation_m": 0.0}
 

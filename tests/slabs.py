@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from crustflow.config.load import load_region
-from crustflow.earth.slabs import Frame
-from crustflow.formats.picks import read_layers, read_station_places
-from crustflow.invert.location import locate
-from crustflow.measure.arrivals import match_arrivals
+from crustflow.relocation.arrivals import match_arrivals
+from crustflow.relocation.files.picks import read_layers, read_station_places
+from crustflow.relocation.location import locate
+from crustflow.relocation.slabs import Frame
 
 SHUMAGIN = load_region("shumagin").relocation
 LAYERS = read_layers(SHUMAGIN.velocity_model)

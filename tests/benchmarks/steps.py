@@ -12,21 +12,21 @@ from peers import GAUSSIAN_A, STEP_S
 
 from crustflow.config.joint import JointSettings
 from crustflow.config.seafloor import SpectraSettings, StationInversionSettings
+from crustflow.crust.hk.grid import grid_axis, stack_grid
+from crustflow.crust.joint.inversion import DENSITY_SLOPE, FIRST_DAMPING, JointProblem, tied_model
 from crustflow.earth.layers import LayeredModel
 from crustflow.formats.receiver_functions import rf_dataset
 from crustflow.formats.waveforms import Segment
-from crustflow.forward.compliance import compliance
 from crustflow.forward.dispersion import rayleigh_jacobian
 from crustflow.forward.receiver_function import synthetic_rf
-from crustflow.invert.hk_grid import grid_axis, stack_grid
-from crustflow.invert.joint import DENSITY_SLOPE, FIRST_DAMPING, JointProblem, tied_model
-from crustflow.invert.seafloor import invert_seafloor
-from crustflow.invert.seafloor_posterior import SeafloorData
-from crustflow.measure.compliance import compliance_spectrum
-from crustflow.measure.deconvolution import deconvolve_iterative
-from crustflow.measure.multitaper import deconvolve_multitaper
-from crustflow.measure.noise_spectra import day_spectra
-from crustflow.measure.seafloor_records import Component
+from crustflow.seafloor.compliance import compliance_spectrum
+from crustflow.seafloor.forward import compliance
+from crustflow.seafloor.inversion import invert_seafloor
+from crustflow.seafloor.noise_spectra import day_spectra
+from crustflow.seafloor.posterior import SeafloorData
+from crustflow.seafloor.records import Component
+from crustflow.teleseisms.deconvolution import deconvolve_iterative
+from crustflow.teleseisms.multitaper import deconvolve_multitaper
 
 DATA = Path(
     os.environ.get("CRUSTFLOW_DATA", Path(__file__).resolve().parents[3] / "shared" / "data")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from crustflow.formats.crystallisation import read_path
+from crustflow.petrology.paths import read_path
 
 
 @pytest.mark.parametrize("name", ["", "Phase_mass_tbl.txt", "alphaMELTS_tbl.txt"])

@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 
 from crustflow.config.relocation import RelocationSettings, SlabSettings
-from crustflow.formats.picks import (
+from crustflow.relocation.files.picks import (
     read_layers,
     read_picks,
     read_station_delays,
     read_station_places,
 )
-from crustflow.invert.relocation import relocate_catalogue, shift_km
+from crustflow.relocation.slab_scan import relocate_catalogue, shift_km
 from slabs import LAYERS, locate_blind
 
 

@@ -13,16 +13,16 @@ from archives import analyse
 from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.config.hk import StationHkSettings
 from crustflow.config.receiver_functions import DeconvolutionSettings, RecordSettings
+from crustflow.crust.hk.search import search_hk
 from crustflow.formats.channels import Epochs
 from crustflow.formats.decisions import read_decisions
 from crustflow.formats.stations import read_stations, rows_of
 from crustflow.formats.tables import read_table
 from crustflow.formats.waveforms import Archive, index_file, read_traces, write_index
-from crustflow.invert.hk import search_hk
-from crustflow.measure.ready_made import Limits, import_station
-from crustflow.measure.records import prepare_record
 from crustflow.runtime.errors import RejectedRecord
 from crustflow.sources.local import read_local_data
+from crustflow.teleseisms.ready_made import Limits, import_station
+from crustflow.teleseisms.records import prepare_record
 from workflows import snakemake, write_region
 
 

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from rf.deconvolve import deconv_multitaper, deconv_waterlevel
 
-from crustflow.measure.deconvolution import lag_numbers
-from crustflow.measure.multitaper import deconvolve_multitaper
+from crustflow.teleseisms.deconvolution import lag_numbers
+from crustflow.teleseisms.multitaper import deconvolve_multitaper
 
 RATE, ONSET_S = 20, 25
 LAGS = lag_numbers((-5, 30), 1 / RATE)

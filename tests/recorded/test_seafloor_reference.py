@@ -15,18 +15,18 @@ from crustflow.config.seafloor import (
 )
 from crustflow.earth.layers import LayeredModel
 from crustflow.formats.waveforms import Archive, write_index
-from crustflow.forward.compliance import compliance
-from crustflow.forward.seafloor import PARAMETERS
-from crustflow.forward.water_column import cutoff_hz
-from crustflow.invert.seafloor import invert_seafloor
-from crustflow.invert.seafloor_posterior import Posterior, SeafloorData
-from crustflow.measure.compliance import compliance_spectrum
-from crustflow.measure.gauge_gain import event_gain
-from crustflow.measure.noise_spectra import day_spectra
-from crustflow.measure.ps_delays import judge_pick, pick_ps
-from crustflow.measure.seafloor_records import StationRecords
 from crustflow.runtime.errors import RejectedRecord
-from crustflow.sources.seafloor import read_local_seafloor
+from crustflow.seafloor.compliance import compliance_spectrum
+from crustflow.seafloor.forward import compliance
+from crustflow.seafloor.gauge_gain import event_gain
+from crustflow.seafloor.inversion import invert_seafloor
+from crustflow.seafloor.model import PARAMETERS
+from crustflow.seafloor.noise_spectra import day_spectra
+from crustflow.seafloor.posterior import Posterior, SeafloorData
+from crustflow.seafloor.ps_delays import judge_pick, pick_ps
+from crustflow.seafloor.records import StationRecords
+from crustflow.seafloor.sources.local import read_local_seafloor
+from crustflow.seafloor.water_column import cutoff_hz
 from ocean_bottom import components
 
 

@@ -10,8 +10,8 @@ from crustflow.formats.channels import Epochs
 from crustflow.formats.stations import channel_table
 from crustflow.formats.tables import read_table
 from crustflow.formats.waveforms import Archive, index_rows, write_index
-from crustflow.measure.receiver_functions import deconvolve
-from crustflow.measure.records import prepare_record
+from crustflow.teleseisms.receiver_functions import deconvolve
+from crustflow.teleseisms.records import prepare_record
 from workflows import snakemake, write_region
 
 

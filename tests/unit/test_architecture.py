@@ -6,13 +6,12 @@ from workflows import ROOT
 LAYERS = [
     {"runtime"},
     {"config", "earth"},
-    {"formats", "forward"},
-    {"sources", "measure", "petrology"},
-    {"invert"},
-    {"summaries"},
-    {"figures"},
-    {"report"},
-    {"cli"},
+    {"formats", "forward", "figures"},
+    {"sources"},
+    {"teleseisms"},
+    {"crust", "seafloor", "relocation", "petrology"},
+    {"studies"},
+    {"report", "cli"},
 ]
 PACKAGE = ROOT / "src" / "crustflow"
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from crustflow.config.ccp import CcpSettings
+from crustflow.crust.ccp.profiles import cut_profiles, pick_peaks, pick_profiles
+from crustflow.crust.ccp.volume import stack_ccp
 from crustflow.earth.layers import PHASES, LayeredModel
 from crustflow.forward.receiver_function import synthetic_rf
-from crustflow.measure.ccp import stack_ccp
-from crustflow.measure.ccp_profiles import cut_profiles, pick_peaks, pick_profiles
-from crustflow.measure.widths import at_width
 from crustflow.runtime.errors import InputError
+from crustflow.teleseisms.widths import at_width
 from simulated import exact_station, one_layer
 
 CRUST = LayeredModel.of([0], [6.5], [6.5 / 1.75])

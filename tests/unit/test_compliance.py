@@ -6,10 +6,10 @@ from scipy.integrate import quad
 from scipy.interpolate import BSpline
 
 from crustflow.earth.layers import LayeredModel
-from crustflow.forward.compliance import compliance, compliance_gradient
-from crustflow.forward.seafloor import ps_delay_per_km, seafloor_model, vs_profile
-from crustflow.forward.water_column import gravity_terms, wavenumber
 from crustflow.runtime.errors import InputError
+from crustflow.seafloor.forward import compliance, compliance_gradient
+from crustflow.seafloor.model import ps_delay_per_km, seafloor_model, vs_profile
+from crustflow.seafloor.water_column import gravity_terms, wavenumber
 
 HZ = np.linspace(0.004, 0.03, 11)
 # Its mud is slower than the ocean waves over it.

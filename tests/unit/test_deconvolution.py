@@ -5,8 +5,12 @@ import pytest
 from rf.deconvolve import deconv_iterative
 
 from crustflow.config.receiver_functions import StationStackSettings
-from crustflow.measure.deconvolution import deconvolve_iterative, deconvolve_waterlevel, lag_numbers
-from crustflow.measure.stacks import stack_station
+from crustflow.teleseisms.deconvolution import (
+    deconvolve_iterative,
+    deconvolve_waterlevel,
+    lag_numbers,
+)
+from crustflow.teleseisms.stacks import stack_station
 from simulated import exact_station, one_layer
 
 STEP = 0.05

@@ -12,10 +12,10 @@ from obspy import UTCDateTime
 from crustflow.config.data import DataSettings
 from crustflow.config.download import DownloadSettings
 from crustflow.formats.waveforms import Archive, write_index
-from crustflow.measure.windows import cut_window
 from crustflow.runtime.errors import InputError
 from crustflow.sources.fdsn.centres import DataCentres, Window
 from crustflow.sources.fdsn.records import split_records
+from crustflow.teleseisms.windows import cut_window
 from fdsn_servers import (
     FdsnServer,
     loopback_only,  # noqa: F401

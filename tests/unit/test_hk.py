@@ -4,14 +4,14 @@ import pytest
 
 from crustflow.config.hk import StationHkSettings
 from crustflow.config.load import load_region
+from crustflow.crust.hk.averages import regional_averages
+from crustflow.crust.hk.search import search_hk
 from crustflow.earth.layers import LayeredModel
 from crustflow.formats.stations import read_stations
 from crustflow.formats.tables import read_table
-from crustflow.invert.hk import search_hk
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.paths import resolve_path
 from crustflow.sources.twin.models import PlantedEarth, plant_models
-from crustflow.summaries.averages import regional_averages
 from simulated import as_dataset, exact_station, noisy_station, one_layer
 
 PUBLISHED = resolve_path("resource:published/janiszewski2013_crust.csv")

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from crustflow.config.hk import StationHkSettings
-from crustflow.invert.hk import hk_table, search_hk
-from crustflow.invert.hk_bootstrap import draw_weights
+from crustflow.crust.hk.bootstrap import draw_weights
+from crustflow.crust.hk.search import hk_table, search_hk
 from simulated import exact_station, one_layer
 
 GRID = {"depth_km": (25, 45), "vpvs": (1.6, 1.95), "errors": "bootstrap"}

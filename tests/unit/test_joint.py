@@ -3,16 +3,16 @@ import pandas as pd
 import pytest
 
 from crustflow.config.joint import JointSettings, SubsetSettings, SurfaceSettings
+from crustflow.crust.joint.inversion import JointProblem, fine_layering
+from crustflow.crust.joint.station import invert_station
+from crustflow.crust.joint.surfaces import map_discontinuities
+from crustflow.crust.joint.tables import joint_table, station_table
 from crustflow.earth.layers import LayeredModel
 from crustflow.forward.dispersion import rayleigh_velocity
 from crustflow.forward.receiver_function import synthetic_rf
-from crustflow.invert.joint import JointProblem, fine_layering
-from crustflow.invert.joint_station import invert_station
-from crustflow.measure.subsets import assign_subsets
 from crustflow.runtime.errors import InputError
 from crustflow.sources.twin.models import plant_models
-from crustflow.summaries.joint_tables import joint_table, station_table
-from crustflow.summaries.surfaces import map_discontinuities
+from crustflow.teleseisms.subsets import assign_subsets
 from simulated import as_dataset
 
 TIME = np.arange(-50, 301) * 0.1

@@ -4,13 +4,13 @@ import pytest
 
 from crustflow.config.layers import LayersSettings, SiteLayersSettings
 from crustflow.config.load import validate
+from crustflow.crust.layers.grid import CrustGrid
+from crustflow.crust.layers.search import StackFit, layers_table, search_layers
+from crustflow.crust.layers.variants import search_variants
 from crustflow.earth.layers import LayeredModel
 from crustflow.forward.receiver_function import synthetic_rf
-from crustflow.invert.layer_grid import CrustGrid
-from crustflow.invert.layer_variants import search_variants
-from crustflow.invert.layers import StackFit, layers_table, search_layers
-from crustflow.measure.pooling import jackknife_stack, pool_stations, site_members
 from crustflow.runtime.errors import InputError
+from crustflow.teleseisms.pooling import jackknife_stack, pool_stations, site_members
 from simulated import as_dataset
 
 TIME = np.arange(-100, 401) * 0.1

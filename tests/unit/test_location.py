@@ -6,15 +6,15 @@ from obspy.io.quakeml.core import _validate
 
 from crustflow.config.load import validate
 from crustflow.config.relocation import RelocationSettings, RelocationTwinSettings
-from crustflow.earth.slabs import Frame
-from crustflow.formats.picks import read_layers, read_picks
 from crustflow.formats.quakeml import write_quakeml
-from crustflow.invert.relocation import rank_slabs, relocate_catalogue, scan_slabs, shift_km
-from crustflow.measure.arrivals import match_arrivals
+from crustflow.relocation.arrivals import match_arrivals
+from crustflow.relocation.dips import dip_table, fit_dip
+from crustflow.relocation.files.picks import read_layers, read_picks
+from crustflow.relocation.slab_scan import rank_slabs, relocate_catalogue, scan_slabs, shift_km
+from crustflow.relocation.slabs import Frame
+from crustflow.relocation.sources.twin import simulate_bulletin
 from crustflow.runtime.errors import InputError
-from crustflow.sources.twin.local_earthquakes import simulate_bulletin
-from crustflow.summaries.dips import dip_table, fit_dip
-from crustflow.summaries.shifts import flat_picks
+from crustflow.studies.shumagin.shifts import flat_picks
 from slabs import LAYERS, SHUMAGIN, STATIONS, hypocentres, locate_blind
 
 PLAIN = RelocationSettings()

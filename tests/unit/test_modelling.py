@@ -11,12 +11,12 @@ from crustflow.config.modelling import (
     StationMidCrustSettings,
     StationSlowLayerSettings,
 )
+from crustflow.crust.hk.mid_crust import search_mid_crust
+from crustflow.crust.hk.search import search_hk
+from crustflow.crust.hk.sensitivity import vary_search
+from crustflow.crust.slow_layer.search import fit_slow_layer, pulse_ratios
 from crustflow.earth.layers import LayeredModel
-from crustflow.invert.hk import search_hk
-from crustflow.invert.mid_crust import search_mid_crust
-from crustflow.invert.sensitivity import vary_search
-from crustflow.invert.slow_layer import fit_slow_layer, pulse_ratios
-from crustflow.measure.conversions import piercing_points, predict_stack
+from crustflow.teleseisms.conversions import piercing_points, predict_stack
 from simulated import exact_station, noisy_station, one_layer
 
 SLOW = LayeredModel.of([8, 3, 24, 0], [6.5, 5.9, 6.5, 8.1], [3.71, 2.88, 3.71, 4.5])

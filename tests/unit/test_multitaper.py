@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from crustflow.config.receiver_functions import DeconvolutionSettings
-from crustflow.measure.deconvolution import lag_numbers
-from crustflow.measure.multitaper import deconvolve_multitaper
-from crustflow.measure.receiver_functions import deconvolve
 from crustflow.runtime.errors import InputError
+from crustflow.teleseisms.deconvolution import lag_numbers
+from crustflow.teleseisms.multitaper import deconvolve_multitaper
+from crustflow.teleseisms.receiver_functions import deconvolve
 
 STEP = 0.05
 TIME = np.arange(-500, 1801) * STEP

@@ -6,7 +6,7 @@ import xarray as xr
 from crustflow.config.orientation import OrientationSettings
 from crustflow.formats.channels import Epochs
 from crustflow.formats.stations import channel_table
-from crustflow.measure.orientation import (
+from crustflow.teleseisms.orientation import (
     apply_periods,
     find_periods,
     measure_events,

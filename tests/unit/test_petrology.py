@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from crustflow.config.petrology import PetrologySettings
-from crustflow.formats.crystallisation import read_composition, read_path
 from crustflow.petrology.accretion import crustal_columns, stretching
+from crustflow.petrology.paths import read_composition, read_path
 from crustflow.runtime.errors import InputError
 
 DEFAULTS = PetrologySettings()

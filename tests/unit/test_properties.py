@@ -14,6 +14,7 @@ from obspy.signal.rotate import rotate2zne, rotate_ne_rt
 from archives import GRID, record
 from crustflow.config.data import SelectionSettings
 from crustflow.config.receiver_functions import DeconvolutionSettings, RecordSettings
+from crustflow.crust.hk.search import search_hk
 from crustflow.earth.directions import axis_cosines
 from crustflow.earth.layers import LayeredModel
 from crustflow.formats.channels import Epochs
@@ -21,9 +22,8 @@ from crustflow.formats.stations import channel_table
 from crustflow.formats.tables import Column, read_table, read_user_table, write_table
 from crustflow.formats.waveforms import Segment
 from crustflow.forward.receiver_function import synthetic_rf
-from crustflow.invert.hk import search_hk
-from crustflow.measure.receiver_functions import deconvolve
-from crustflow.measure.records import prepare_record
+from crustflow.teleseisms.receiver_functions import deconvolve
+from crustflow.teleseisms.records import prepare_record
 from simulated import exact_station, one_layer
 
 ANGLE, SLOWNESS = st.floats(0, 360), st.floats(0.04, 0.08)

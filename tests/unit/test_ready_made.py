@@ -11,15 +11,15 @@ from obspy.io.sac import SACTrace
 from archives import GRID, MOHO_KM, PLACE, VPVS, assert_planted_crust, catalogue, rays
 from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.config.receiver_functions import DeconvolutionSettings, QcSettings
+from crustflow.crust.hk.search import search_hk
 from crustflow.formats.decisions import read_decisions
 from crustflow.formats.sac_export import export_station
 from crustflow.formats.tables import read_table, write_table
 from crustflow.forward.receiver_function import synthetic_rf
-from crustflow.invert.hk import search_hk
-from crustflow.measure.ready_made import Limits, import_station
-from crustflow.measure.selection import screen_events, select_pairs
 from crustflow.runtime.errors import InputError
 from crustflow.sources.local import read_local_data
+from crustflow.teleseisms.ready_made import Limits, import_station
+from crustflow.teleseisms.selection import screen_events, select_pairs
 from simulated import one_layer
 
 

@@ -3,14 +3,14 @@ import pandas as pd
 import pytest
 
 from crustflow.config.seafloor import StationInversionSettings as Settings
-from crustflow.formats.seafloor import read_compliance
-from crustflow.forward.compliance import compliance
-from crustflow.forward.seafloor import seafloor_model
-from crustflow.invert.nuts import convergence
-from crustflow.invert.seafloor import invert_seafloor, selection_weights
-from crustflow.invert.seafloor_posterior import Posterior, SeafloorData
 from crustflow.runtime.errors import InputError
-from crustflow.summaries.seafloor import FIELDS, group_averages
+from crustflow.seafloor.files import read_compliance
+from crustflow.seafloor.forward import compliance
+from crustflow.seafloor.inversion import invert_seafloor, selection_weights
+from crustflow.seafloor.model import seafloor_model
+from crustflow.seafloor.nuts import convergence
+from crustflow.seafloor.posterior import Posterior, SeafloorData
+from crustflow.seafloor.tables import FIELDS, group_averages
 
 HZ = np.linspace(0.006, 0.012, 8)
 ETA = compliance(seafloor_model([0.2, 0.6, 2.3, 3, 3.4, 3.7, 1.6, 2, 0.5], 5), HZ, 4500)

@@ -11,18 +11,18 @@ from crustflow.config.seafloor import (
     SeafloorTwinSettings,
     SpectraSettings,
 )
-from crustflow.formats.seafloor import choose_channels
 from crustflow.formats.waveforms import Archive, write_index
-from crustflow.forward.compliance import compliance
-from crustflow.measure import noise_days
-from crustflow.measure.compliance import station_compliance
-from crustflow.measure.gauge_gain import EVENT_FIELDS, event_gains
-from crustflow.measure.noise_spectra import day_spectra
-from crustflow.measure.ps_delays import average_delays, judge_pick, pick_ps, station_delay
-from crustflow.measure.seafloor_records import StationRecords, plan_arrivals
 from crustflow.runtime.errors import RejectedRecord
-from crustflow.sources.twin.seafloor_records import simulate_seafloor
-from crustflow.summaries.compliance import calibrated_compliance
+from crustflow.seafloor import noise_days
+from crustflow.seafloor.compliance import station_compliance
+from crustflow.seafloor.curves import calibrated_compliance
+from crustflow.seafloor.files import choose_channels
+from crustflow.seafloor.forward import compliance
+from crustflow.seafloor.gauge_gain import EVENT_FIELDS, event_gains
+from crustflow.seafloor.noise_spectra import day_spectra
+from crustflow.seafloor.ps_delays import average_delays, judge_pick, pick_ps, station_delay
+from crustflow.seafloor.records import StationRecords, plan_arrivals
+from crustflow.seafloor.sources.twin_records import simulate_seafloor
 from ocean_bottom import NEW_YEAR, components, earthquakes, station_table, twin_station
 
 DAY_S = NEW_YEAR.timestamp()

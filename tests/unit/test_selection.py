@@ -7,8 +7,8 @@ import pytest
 from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.config.receiver_functions import QcSettings
 from crustflow.formats.events import tidy_events
-from crustflow.measure.quality import rejection_reasons, rf_measures
-from crustflow.measure.selection import screen_events, select_pairs
+from crustflow.teleseisms.quality import rejection_reasons, rf_measures
+from crustflow.teleseisms.selection import screen_events, select_pairs
 
 STATION = pd.DataFrame([{"network": "XX", "station": "ONE", "latitude": 0.0, "longitude": 170.0}])
 

@@ -5,12 +5,12 @@ import xarray as xr
 
 from crustflow.config.relocation import SlabSettings, TracingSettings
 from crustflow.earth.geodesy import EARTH_RADIUS_KM
-from crustflow.earth.slabs import Frame
-from crustflow.formats.slabs import read_slab
-from crustflow.forward.flat_times import flat_times
-from crustflow.forward.ray_fans import first_arrivals
-from crustflow.forward.rays import DEPTHS_KM, make_medium
-from crustflow.forward.slab_delays import SlabEarth
+from crustflow.relocation.files.slabs import read_slab
+from crustflow.relocation.flat_times import flat_times
+from crustflow.relocation.ray_fans import first_arrivals
+from crustflow.relocation.rays import DEPTHS_KM, make_medium
+from crustflow.relocation.slab_delays import SlabEarth
+from crustflow.relocation.slabs import Frame
 from crustflow.runtime.errors import InputError
 from slabs import LAYERS, SHUMAGIN, STATIONS, plane_contours
 

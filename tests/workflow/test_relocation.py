@@ -6,8 +6,8 @@ import fdsn_servers
 from crustflow.config.relocation import RelocationSettings
 from crustflow.formats.quakeml import write_quakeml
 from crustflow.formats.tables import read_table
-from crustflow.invert.relocation import shift_km
-from crustflow.summaries.shifts import flat_picks
+from crustflow.relocation.slab_scan import shift_km
+from crustflow.studies.shumagin.shifts import flat_picks
 from fdsn_servers import HOST, FdsnServer, closed_port, loopback_only  # noqa: F401
 from slabs import LAYERS, STATIONS, hypocentres, locate_blind
 from workflows import ROOT, planned_rules, snakemake, write_region

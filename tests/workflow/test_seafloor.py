@@ -9,8 +9,8 @@ from obspy.core.inventory import Channel, Network, Response, Station
 
 from crustflow.config.seafloor import GainSettings, PsSettings
 from crustflow.formats.tables import read_table
-from crustflow.forward.compliance import compliance
-from crustflow.measure.seafloor_records import plan_arrivals
+from crustflow.seafloor.forward import compliance
+from crustflow.seafloor.records import plan_arrivals
 from fdsn_servers import FdsnServer, loopback_only  # noqa: F401
 from ocean_bottom import NEW_YEAR, earthquakes, station_table, twin_station
 from workflows import planned_rules, snakemake, write_region

@@ -10,24 +10,24 @@ import pandas as pd
 from crustflow.config.project import Project
 from crustflow.config.region import Region, main_products
 from crustflow.formats.events import read_events
-from crustflow.formats.seafloor import describe_stations
 from crustflow.formats.stations import read_stations, station_codes
 from crustflow.formats.waveforms import INDEX_FIELDS, epoch_seconds
-from crustflow.measure.selection import screen_events, select_pairs
+from crustflow.relocation.sources.bulletins import fetch_bulletin, local_bulletin
 from crustflow.runtime.errors import InputError, did_you_mean
 from crustflow.runtime.logs import log
-from crustflow.sources.bulletins import fetch_bulletin, local_bulletin
-from crustflow.sources.fdsn.centres import DataCentres
-from crustflow.sources.fdsn.seafloor import (
+from crustflow.seafloor.files import describe_stations
+from crustflow.seafloor.sources.fdsn import (
     BYTES_PER_SAMPLE,
     fetch_seafloor_metadata,
     plan_seafloor_records,
 )
+from crustflow.seafloor.sources.local import read_local_seafloor
+from crustflow.seafloor.sources.twin_survey import plant_seafloor
+from crustflow.sources.fdsn.centres import DataCentres
 from crustflow.sources.fdsn.teleseisms import fetch_metadata
 from crustflow.sources.local import read_local_data
-from crustflow.sources.seafloor import read_local_seafloor
-from crustflow.sources.twin.seafloor_survey import plant_seafloor
 from crustflow.sources.twin.survey import draw_events, twin_stations
+from crustflow.teleseisms.selection import screen_events, select_pairs
 
 
 def _stations(stations: pd.DataFrame) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from crustflow.config.petrology import ColumnSettings, PetrologySettings, StretchingSettings
-from crustflow.formats.crystallisation import CrystallisationPath
+from crustflow.petrology.paths import CrystallisationPath
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
 

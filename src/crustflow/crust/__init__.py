@@ -1,0 +1,1 @@
+"""Crustal structure from receiver functions: a folder for each method."""

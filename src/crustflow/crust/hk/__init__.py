@@ -1,0 +1,1 @@
+"""The H-kappa search, and what follows from it."""

@@ -1,0 +1,1 @@
+"""The joint inversion of receiver functions and dispersion."""

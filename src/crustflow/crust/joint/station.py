@@ -1,0 +1,166 @@
+"""One station's joint inversion: its subsets, their models, and what they predict."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from crustflow.config.joint import JointSettings
+from crustflow.crust.joint.interfaces import Scan, Simplified, scan_interfaces
+from crustflow.crust.joint.inversion import JointProblem, tied_model
+from crustflow.earth.layers import LayeredModel
+from crustflow.formats.receiver_functions import one_width
+from crustflow.forward.dispersion import NoRayleighMode, rayleigh_velocity
+from crustflow.forward.receiver_function import synthetic_rf
+from crustflow.runtime.arrays import Array
+from crustflow.runtime.logs import log
+from crustflow.teleseisms.subsets import assign_subsets, mean_azimuth
+
+UNITS = {
+    "_km_s": "km/s",
+    "_s_km": "s/km",
+    "_km": "km",
+    "_deg": "degrees",
+    "_percent": "percent",
+    "_s": "s",
+    "_g_cm3": "g/cm3",
+    "radial": "1/s",
+}
+
+
+def _describe(scan: Scan, problem: JointProblem, model: LayeredModel) -> dict[str, Any]:
+    """The simplified models as variables. With one interface, it is both A and B."""
+
+    def on_fine_layers(simple: Simplified | None) -> Array:
+        if simple is None:
+            return np.full(model.vs_km_s.size, np.nan)
+        base = np.cumsum(simple.layering.thickness_km[:-1])
+        return simple.state.vs_km_s[
+            np.searchsorted(base, model.top_km + model.thickness_km / 2 + 1e-6)
+        ]
+
+    chosen, unknown = scan.chosen, [np.nan]
+    depths, jumps = (chosen.depths_km, chosen.jumps_km_s) if chosen else (unknown, unknown)
+    values: dict[str, Any] = {
+        "interfaces": len(depths) if chosen else 0,
+        "discontinuity_a_km": depths[0],
+        "discontinuity_b_km": depths[-1],
+        "jump_a_km_s": jumps[0],
+        "jump_b_km_s": jumps[-1],
+        "simple_fit_percent": problem.fit_percent(chosen.state)[0] if chosen else np.nan,
+        "independent_data": scan.independent_data,
+        "scan_misfit": ("interface_km", scan.misfit),
+    }
+    for name, simple in {"one": scan.one, "two": scan.two}.items():
+        values[f"misfit_{name}"] = simple.state.misfit if simple else np.nan
+        values[f"aic_{name}"] = simple.aic(scan.independent_data) if simple else np.nan
+        values[f"{name}_interface_vs_km_s"] = ("layer", on_fine_layers(simple))
+    return values
+
+
+def invert_subset(
+    traces: xr.Dataset, dispersion: pd.DataFrame, settings: JointSettings
+) -> xr.Dataset:
+    """The models from every start, their mean, and the simplified models."""
+    problem = JointProblem(traces, dispersion, settings)
+    starts, thickness = (
+        np.linspace(*settings.start_km_s, settings.starts),
+        problem.fine.thickness_km,
+    )
+    states, iterations, converged = zip(
+        *(problem.solve(problem.linearise(np.full(thickness.size, vs))) for vs in starts),
+        strict=True,
+    )
+    results = np.array([state.vs_km_s for state in states])
+    mean = problem.linearise(results.mean(0))
+    model, scan = (
+        tied_model(thickness, mean.vs_km_s, settings),
+        scan_interfaces(problem, mean.vs_km_s),
+    )
+    fit, dispersion_fit = problem.fit_percent(mean)
+    predicted = rayleigh_velocity(model, problem.period_s, problem.group, settings.spherical)
+    return xr.Dataset(
+        {
+            "n_rf": traces.sizes["trace"],
+            "mean_back_azimuth_deg": mean_azimuth(traces["back_azimuth_deg"].values),
+            "mean_slowness_s_km": float(traces["slowness_s_km"].mean()),
+            "fit_percent": fit,
+            "dispersion_fit_percent": dispersion_fit,
+            "misfit": mean.misfit,
+            "iterations": max(iterations),
+            "converged": all(converged),
+            "start_spread_km_s": np.sqrt(results[:, : settings.layers].var(0).mean()),
+            "start_result_km_s": (("start_km_s", "layer"), results),
+            "predicted_km_s": ("point", predicted),
+            **{name: ("layer", getattr(model, name)) for name in LayeredModel._fields[1:]},
+            **_describe(scan, problem, model),
+        },
+        {
+            "start_km_s": starts,
+            "interface_km": scan.depth_km,
+            "top_km": ("layer", model.top_km),
+            "thickness_km": ("layer", thickness),
+        },
+    )
+
+
+def subset_model(result: xr.Dataset) -> LayeredModel:
+    """The mean model of one subset."""
+    return LayeredModel(*(result[name].values for name in LayeredModel._fields))
+
+
+def _with_data(
+    product: xr.Dataset, traces: xr.Dataset, numbers: Array, dispersion: pd.DataFrame
+) -> xr.Dataset:
+    """The product with the data that it was fitted to, and the traces that it predicts."""
+    time, predicted = traces["time"].values, np.full(traces["radial"].shape, np.nan, "float32")
+    slowness, widths = traces["slowness_s_km"].values, traces["gaussian_a"].values
+    for number in product["subset"].values:
+        model = subset_model(product.sel(subset=number))
+        for k in np.flatnonzero(numbers == number):
+            predicted[k] = synthetic_rf(model, slowness[k], time, widths[k])
+    product = product.assign(
+        radial=traces["radial"].drop_vars(["fit_percent"]),
+        predicted_radial=(("trace", "time"), predicted),
+        trace_subset=("trace", numbers),
+        kind=("point", dispersion["kind"].to_numpy(str)),
+    )
+    for column in ("period_s", "velocity_km_s", "sigma_km_s"):
+        product[column] = ("point", dispersion[column].to_numpy(float))
+    for name, variable in product.variables.items():
+        unit = next((unit for end, unit in UNITS.items() if str(name).endswith(end)), "1")
+        variable.attrs.setdefault("units", unit)
+    return product
+
+
+def invert_station(
+    receiver_functions: xr.Dataset, dispersion: pd.DataFrame, settings: JointSettings
+) -> xr.Dataset:
+    """Results over `subset`. A station with none has the reason in its attributes."""
+    traces = receiver_functions.sel(time=slice(*settings.window_s))
+    traces = one_width(traces, settings.gaussian_a) if settings.gaussian_a else traces
+    numbers, results = assign_subsets(traces, settings.window_s, settings.subsets), {}
+    lacks = {
+        "no_receiver_functions": not receiver_functions.sizes["trace"],
+        "no_pulse_of_joint.gaussian_a": not traces.sizes["trace"],
+        "no_dispersion": dispersion.empty,
+        "too_few_similar_events": not numbers.any(),
+    }
+    reason = next((reason for reason, applies in lacks.items() if applies), "")
+    for number in range(1, 1 if reason else numbers.max() + 1):
+        try:
+            results[number] = invert_subset(
+                traces.isel(trace=numbers == number), dispersion, settings
+            )
+        except NoRayleighMode as error:
+            log.warning("%s, subset %d is left out. %s", traces.attrs["station"], number, error)
+    if not results:
+        return xr.Dataset(attrs=traces.attrs | {"reason": reason or "no_rayleigh_mode"})
+    product = xr.concat(
+        list(results.values()),
+        pd.Index(results, name="subset"),
+        coords="minimal",
+        compat="override",
+    )
+    return _with_data(product, traces, numbers, dispersion).assign_attrs(traces.attrs, reason="")

@@ -1,0 +1,1 @@
+"""The grid search for a layered crust."""

@@ -1,0 +1,1 @@
+"""The test for a low-velocity layer in the upper crust."""

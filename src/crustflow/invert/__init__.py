@@ -1,1 +1,0 @@
-"""Earth structure from measurements."""

@@ -1,0 +1,1 @@
+"""Hypocentres in flat layers, and their correction for a slab."""

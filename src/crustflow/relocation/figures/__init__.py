@@ -1,0 +1,1 @@
+"""Figures of hypocentres and slabs."""

@@ -1,0 +1,1 @@
+"""Picks from files, data centres or a twin."""

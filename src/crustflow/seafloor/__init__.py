@@ -1,0 +1,1 @@
+"""Sediment and crust from seafloor compliance and Ps delays."""

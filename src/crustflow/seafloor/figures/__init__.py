@@ -1,0 +1,1 @@
+"""Figures of ocean-bottom records and models."""

@@ -1,0 +1,1 @@
+"""Ocean-bottom records from files, data centres or a twin."""

@@ -1,0 +1,1 @@
+"""A folder for each paper: its tables and figures, and nothing else."""

@@ -1,0 +1,1 @@
+"""Janiszewski et al. (2013)."""

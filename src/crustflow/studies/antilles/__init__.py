@@ -1,0 +1,1 @@
+"""Schlaphorst et al. (2018)."""

@@ -1,1 +1,0 @@
-"""Tables that lay results out, and set them beside other people's."""

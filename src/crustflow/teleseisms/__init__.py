@@ -1,0 +1,1 @@
+"""From records to receiver functions: selection, rotation, deconvolution, quality, stacks."""

@@ -1,0 +1,1 @@
+"""Figures of receiver functions and orientations."""
