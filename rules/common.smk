@@ -120,7 +120,7 @@ def figure(name):
 
     png, pdf = (f"{RESULTS}/figures/{name}.{suffix}" for suffix in ("png", "pdf"))
     where = {"category": "{region}", "subcategory": "{source}", "labels": labels}
-    return [report(png, caption="../resources/captions/figure.rst", **where), pdf]
+    return [report(png, caption=resource("captions/figure.rst"), **where), pdf]
 
 
 def selected(wildcards):

@@ -16,3 +16,9 @@ def data():
     if not folder.is_dir():
         pytest.skip(f"no reference data at {folder}; set CRUSTFLOW_DATA")
     return folder.resolve()
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "data" in getattr(item, "fixturenames", ()):
+            item.add_marker("recorded")

@@ -1,0 +1,76 @@
+# Downloads from FDSN data centres. The cache is no output, so Snakemake never deletes it.
+
+import types
+
+# One download job at a time, so that a job's cap on connections is the whole run's.
+workflow.global_resources.setdefault("downloads", 1)
+
+# Snakemake does not track a param of this type, so a change of patience reruns nothing.
+DOWNLOAD_MANNERS = lambda wildcards: types.SimpleNamespace(
+    **PROJECT.settings(
+        wildcards.region, "download", "connections", "retries", "backoff_s", "timeout_s"
+    )
+)
+
+
+rule fdsn_metadata:
+    """Fetch the stations' responses and the catalogue."""
+    output:
+        stations=f"{RESULTS}/metadata/stations.csv",
+        channels=f"{RESULTS}/metadata/channels.csv",
+        events=f"{RESULTS}/metadata/events.csv",
+    log:
+        f"{RESULTS}/logs/fdsn_metadata.log",
+    wildcard_constraints:
+        source="fdsn",
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=1000,
+        downloads=1,
+    params:
+        data=settings("data", "stations", "events", "start", "end", "provider", "event_provider"),
+        selection=settings("selection", "magnitude", "channels"),
+        download=settings("download", "cache"),
+        manners=DOWNLOAD_MANNERS,
+        files=files_named("data", "stations", "events"),
+        code=library("sources/fdsn_metadata"),
+    script:
+        "../../scripts/sources/fdsn_metadata.py"
+
+
+rule fdsn_waveforms:
+    """Fetch one batch's records into the cache, and index them."""
+    input:
+        pairs=selected_pairs,
+        channels=f"{RESULTS}/metadata/channels.csv",
+    output:
+        waveforms=directory(f"{RESULTS}/waveforms/{{batch}}"),
+    log:
+        f"{RESULTS}/logs/fdsn_waveforms/{{batch}}.log",
+    wildcard_constraints:
+        source="fdsn",
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+        downloads=1,
+    params:
+        data=settings("data", "provider"),
+        selection=settings("selection", "channels", "locations"),
+        download=settings("download", "window_s", "cache"),
+        manners=DOWNLOAD_MANNERS,
+        code=library("sources/fdsn_waveforms"),
+    script:
+        "../../scripts/sources/fdsn_waveforms.py"
+
+
+for region_name in WANTED:
+    if REGIONS[region_name].data.source == "fdsn":
+        # Imported here, as no other source needs ObsPy to plan its jobs.
+        from crustflow.sources.fdsn.providers import check_providers
+
+        try:
+            check_providers(REGIONS[region_name].data)
+        except InputError as error:
+            stop(f"{PROJECT.files[region_name][0]}: {error}")

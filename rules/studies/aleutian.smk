@@ -1,0 +1,199 @@
+# The tables and figures of Janiszewski et al. (2013).
+
+AKUTAN = ["AV.AKGG", "AV.AKRB", "AT.AKUT"]
+
+
+rule tabulate_aleutian_stations:
+    """Table 1: the stations and their numbers of receiver functions."""
+    input:
+        stations=selected_stations,
+        status=rules.list_records.output.table,
+        sensors=resource("stations/aleutian.csv"),
+    output:
+        csv=f"{RESULTS}/table1.csv",
+        markdown=f"{RESULTS}/table1.md",
+    log:
+        f"{RESULTS}/logs/tabulate_aleutian_stations.log",
+    wildcard_constraints:
+        region=of_study("aleutian"),
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=300,
+    params:
+        code=library("studies/tabulate_aleutian_stations"),
+    script:
+        "../../scripts/studies/tabulate_aleutian_stations.py"
+
+
+rule tabulate_aleutian_results:
+    """Table 2, and our numbers beside the published ones."""
+    input:
+        hk=rules.search_hk.output.table,
+        averages=rules.average_hk.output.table,
+        published=resource("published/janiszewski2013_crust.csv"),
+        planted=if_twin(rules.plant_models.output.planted),
+    output:
+        csv=f"{RESULTS}/table2.csv",
+        markdown=f"{RESULTS}/table2.md",
+        comparison=f"{RESULTS}/comparison.csv",
+    log:
+        f"{RESULTS}/logs/tabulate_aleutian_results.log",
+    wildcard_constraints:
+        region=of_study("aleutian"),
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=300,
+    params:
+        code=library("studies/tabulate_aleutian_results"),
+    script:
+        "../../scripts/studies/tabulate_aleutian_results.py"
+
+
+rule compare_aleutian_layers:
+    """Boundaries within the crust beside those of sections 3.2 and 5.3."""
+    input:
+        boundaries=rules.search_mid_crust.output.table,
+        fits=rules.fit_slow_layer.output.fits,
+        published=resource("published/janiszewski2013_layers.csv"),
+        planted=if_twin(rules.plant_models.output.planted),
+    output:
+        table=f"{RESULTS}/comparison_layers.csv",
+    log:
+        f"{RESULTS}/logs/compare_aleutian_layers.log",
+    wildcard_constraints:
+        region=of_study("aleutian"),
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=300,
+    params:
+        code=library("studies/compare_aleutian_layers"),
+    script:
+        "../../scripts/studies/compare_aleutian_layers.py"
+
+
+rule plot_aleutian_arc:
+    """Figures 1, 3 and 4."""
+    input:
+        hk=rules.search_hk.output.table,
+        searches=rules.search_hk.output.searches,
+        status=rules.list_records.output.table,
+        receiver_functions=RECEIVER_FUNCTIONS,
+    output:
+        figure("figure1"),
+        figure("figure3"),
+        figure("figure4"),
+    log:
+        f"{RESULTS}/logs/plot_aleutian_arc.log",
+    wildcard_constraints:
+        region=of_study("aleutian"),
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        hk=settings("hk"),
+        akutan=AKUTAN,
+        code=library("studies/plot_aleutian_arc"),
+    script:
+        "../../scripts/studies/plot_aleutian_arc.py"
+
+
+rule plot_aleutian_stacks:
+    """Figures 2 and 5."""
+    input:
+        predictions=rules.predict_stacks.output.predictions,
+        boundaries=rules.search_mid_crust.output.table,
+        stacks=rules.stack_stations.output.stacks,
+    output:
+        figure("figure2"),
+        figure("figure5"),
+    log:
+        f"{RESULTS}/logs/plot_aleutian_stacks.log",
+    wildcard_constraints:
+        region=of_study("aleutian"),
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        code=library("studies/plot_aleutian_stacks"),
+    script:
+        "../../scripts/studies/plot_aleutian_stacks.py"
+
+
+rule plot_aleutian_sensitivity:
+    """Figure 6."""
+    input:
+        hk=rules.search_hk.output.table,
+        sensitivity=rules.vary_hk.output.table,
+    output:
+        figure("figure6"),
+    log:
+        f"{RESULTS}/logs/plot_aleutian_sensitivity.log",
+    wildcard_constraints:
+        region=of_study("aleutian"),
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=300,
+    params:
+        code=library("crust/plot_sensitivity"),
+    script:
+        "../../scripts/crust/plot_sensitivity.py"
+
+
+rule plot_aleutian_magma:
+    """Figures 7 to 9."""
+    input:
+        curves=rules.fit_slow_layer.output.curves,
+        fits=rules.fit_slow_layer.output.fits,
+        traces=rules.fit_slow_layer.output.traces,
+    output:
+        figure("figure7"),
+        figure("figure8"),
+        figure("figure9"),
+    log:
+        f"{RESULTS}/logs/plot_aleutian_magma.log",
+    wildcard_constraints:
+        region=of_study("aleutian"),
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        akutan=AKUTAN,
+        code=library("studies/plot_aleutian_magma"),
+    script:
+        "../../scripts/studies/plot_aleutian_magma.py"
+
+
+offer("table1", "Stations and their numbers of receiver functions.", "table1.csv", study="aleutian")
+offer(
+    "table2",
+    "Moho depth and Vp/Vs along the arc.",
+    "table2.csv",
+    includes=["table1", "hk"],
+    study="aleutian",
+)
+offer_figure(1, "The stations, and the earthquakes that gave receiver functions.", "aleutian")
+offer_figure(
+    2, "Stacks with the Moho's arrivals, and by back-azimuth with the slab window.", "aleutian"
+)
+offer_figure(3, "The H-kappa search at AKUT.", "aleutian")
+offer_figure(4, "Moho depth and Vp/Vs along the arc.", "aleutian")
+offer_figure(5, "Each stack beside the one that its crust predicts.", "aleutian")
+offer_figure(6, "The results under other velocities, weights and back-azimuths.", "aleutian")
+offer_figure(7, "The early pulse at Akutan, and where its rays passed.", "aleutian")
+offer_figure(8, "Four classes of model fitted to the stack at AKGG.", "aleutian")
+offer_figure(9, "The low-velocity layer under the Akutan stations.", "aleutian")
+offer(
+    "all",
+    "Every table and figure of the paper.",
+    "comparison_layers.csv",
+    "piercing_points.csv",
+    includes=["table2", *(f"figure{number}" for number in range(1, 10))],
+    study="aleutian",
+)

@@ -1,0 +1,139 @@
+# From raw records to stacked receiver functions, for any source.
+
+
+checkpoint select_pairs:
+    """Choose events for each station, and share the stations among jobs."""
+    input:
+        stations=f"{RESULTS}/metadata/stations.csv",
+        events=f"{RESULTS}/metadata/events.csv",
+    output:
+        stations=f"{RESULTS}/stations.csv",
+        pairs=directory(f"{RESULTS}/pairs"),
+    log:
+        f"{RESULTS}/logs/select_pairs.log",
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        data=settings("data", "start", "end"),
+        selection=settings("selection", "distance_deg", "magnitude", "centre"),
+        jobs=settings("jobs"),
+        code=library("teleseisms/select_pairs"),
+    script:
+        "../../scripts/teleseisms/select_pairs.py"
+
+
+rule prepare_records:
+    """Cut, check, correct and rotate one batch's records."""
+    input:
+        stations=selected_stations,
+        pairs=selected_pairs,
+        channels=f"{RESULTS}/metadata/channels.csv",
+        waveforms=waveform_index,
+    output:
+        records=directory(f"{RESULTS}/records/{{batch}}"),
+    log:
+        f"{RESULTS}/logs/prepare_records/{{batch}}.log",
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        records=settings("records"),
+        selection=settings("selection", "channels", "locations"),
+        code=library("teleseisms/prepare_records"),
+    script:
+        "../../scripts/teleseisms/prepare_records.py"
+
+
+rule deconvolve:
+    """Receiver functions of one batch, and the tests of their quality."""
+    input:
+        records=rules.prepare_records.output.records,
+        orientation=f"{RESULTS}/orientation/{{batch}}_periods.csv",
+    output:
+        receiver_functions=directory(f"{RESULTS}/rf/{{batch}}"),
+    log:
+        f"{RESULTS}/logs/deconvolve/{{batch}}.log",
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        deconvolution=settings("deconvolution"),
+        qc=settings("qc"),
+        orientation=settings("orientation", "apply"),
+        files=files_named("qc", "decisions"),
+        code=library("teleseisms/deconvolve"),
+    script:
+        "../../scripts/teleseisms/deconvolve.py"
+
+
+RECEIVER_FUNCTIONS = every_batch(f"{RESULTS}/rf/{{batch}}")
+
+
+rule list_records:
+    """A row for every station-event pair, used or rejected."""
+    input:
+        receiver_functions=RECEIVER_FUNCTIONS,
+    output:
+        table=f"{RESULTS}/rf.csv",
+    log:
+        f"{RESULTS}/logs/list_records.log",
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=300,
+    params:
+        qc=settings("qc", "decisions"),
+        code=library("teleseisms/list_records"),
+    script:
+        "../../scripts/teleseisms/list_records.py"
+
+
+rule stack_stations:
+    """Moveout-corrected stacks, overall and by back-azimuth."""
+    input:
+        receiver_functions=RECEIVER_FUNCTIONS,
+        table=rules.list_records.output.table,
+    output:
+        stacks=directory(f"{RESULTS}/stacks"),
+    log:
+        f"{RESULTS}/logs/stack_stations.log",
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        stack=settings("stack"),
+        code=library("teleseisms/stack_stations"),
+    script:
+        "../../scripts/teleseisms/stack_stations.py"
+
+
+rule plot_stacks:
+    """Each station's stacks."""
+    input:
+        stacks=rules.stack_stations.output.stacks,
+    output:
+        figures=directory(f"{RESULTS}/figures/stacks"),
+    log:
+        f"{RESULTS}/logs/plot_stacks.log",
+    conda:
+        "../../envs/crustflow.yaml"
+    threads: WORKERS
+    resources:
+        mem_mb=per_worker(300),
+    params:
+        code=library("teleseisms/plot_stacks"),
+    script:
+        "../../scripts/teleseisms/plot_stacks.py"
+
+
+offer(
+    "rf",
+    "Receiver functions, their stacks, and what became of every record.",
+    "rf.csv",
+    "figures/stacks",
+)
