@@ -4,20 +4,20 @@ import numpy as np
 import pandas as pd
 
 from crustflow.config.load import load_region
+from crustflow.earth.plane import Plane
 from crustflow.relocation.arrivals import match_arrivals
 from crustflow.relocation.files.picks import read_layers, read_station_places
 from crustflow.relocation.location import locate
-from crustflow.relocation.slabs import Frame
 
 SHUMAGIN = load_region("shumagin").relocation
 LAYERS = read_layers(SHUMAGIN.velocity_model)
 STATIONS = read_station_places("resource:stations/shumagin.csv")
 
 
-def plane_contours(frame: Frame, dip_deg):
+def plane_contours(frame: Plane, dip_deg):
     """Contours of a plane that reaches the surface at y = -100 km."""
     x, depth = (one.ravel() for one in np.meshgrid([-150, 0, 150], [0, 100, 200, 300]))
-    latitude, longitude = frame.to_degrees(x, depth / np.tan(np.radians(dip_deg)) - 100)
+    latitude, longitude = frame.from_xy(x, depth / np.tan(np.radians(dip_deg)) - 100)
     return pd.DataFrame({"latitude": latitude, "longitude": longitude, "depth_km": depth})
 
 

@@ -49,6 +49,9 @@ ccp:
   profiles:
     NVZ: [[64.55, -16.7], [66.15, -16.7]] # ours
 
+petrology:
+  labels: [northern NVZ, central Iceland]
+
 twin:
   models: resource:twins/iceland.csv
   relief: resource:twins/iceland_relief.csv

@@ -5,11 +5,13 @@ from pathlib import Path
 from crustflow.config.layers import LayersSettings
 from crustflow.crust.layers.search import layers_table, search_layers
 from crustflow.formats.products import station_files, write_product
-from crustflow.formats.tables import read_table, write_table
+from crustflow.formats.stations import stations_in
+from crustflow.formats.tables import write_table
 from crustflow.runtime.logs import logged
 from crustflow.runtime.progress import show_progress
+from crustflow.runtime.station_names import site_members
 from crustflow.runtime.workers import map_workers
-from crustflow.teleseisms.pooling import read_site, site_members
+from crustflow.teleseisms.pooling import read_site
 
 
 def search(name: str) -> dict:
@@ -23,7 +25,7 @@ def search(name: str) -> dict:
 with logged(snakemake.log[0]):
     settings, source = LayersSettings(**snakemake.params.layers), snakemake.wildcards.source
     files = station_files(snakemake.input.receiver_functions)
-    sites = site_members(read_table(snakemake.input.stations), snakemake.params.sites)
+    sites = site_members(list(stations_in(snakemake.input.stations)), snakemake.params.sites)
     settings.warn_of_unknown("layers", [*sites, *(x[0] for x in sites.values() if len(x) == 1)])
     rows = map_workers(search, sites, snakemake.threads)
     write_table(layers_table(rows), snakemake.output.table, source)

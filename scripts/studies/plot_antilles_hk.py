@@ -4,15 +4,16 @@ from crustflow.config.hk import HkSettings
 from crustflow.figures.style import save_figure
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.receiver_functions import one_width
-from crustflow.formats.tables import read_table
+from crustflow.formats.stations import stations_in
 from crustflow.runtime.logs import logged
+from crustflow.runtime.station_names import site_members
 from crustflow.studies.antilles.figures import example_sites, plot_hk_examples
-from crustflow.teleseisms.pooling import read_site, site_members
+from crustflow.teleseisms.pooling import read_site
 
 with logged(snakemake.log[0]):
     inputs, settings = snakemake.input, HkSettings(**snakemake.params.hk)
     files, searches = station_files(inputs.receiver_functions), station_files(inputs.searches)
-    sites = site_members(read_table(inputs.stations), snakemake.params.sites)
+    sites = site_members(list(stations_in(inputs.stations)), snakemake.params.sites)
     names, traces = example_sites(list(sites)), []
     for name in names:
         sectors = settings.for_site(name, sites[name]).back_azimuth_deg

@@ -4,12 +4,14 @@ from crustflow.config.layers import LayersSettings
 from crustflow.crust.layers.variants import search_variants
 from crustflow.formats.markdown import write_markdown
 from crustflow.formats.products import read_product, station_files
-from crustflow.formats.tables import read_table, write_table
+from crustflow.formats.stations import stations_in
+from crustflow.formats.tables import write_table
 from crustflow.runtime.logs import logged
 from crustflow.runtime.progress import show_progress
+from crustflow.runtime.station_names import site_members
 from crustflow.runtime.workers import map_workers
 from crustflow.studies.antilles.tables import readable_variants, variants_table
-from crustflow.teleseisms.pooling import read_site, site_members
+from crustflow.teleseisms.pooling import read_site
 
 
 def search(name: str) -> list[dict]:
@@ -23,7 +25,7 @@ with logged(snakemake.log[0]):
     inputs, test, source = snakemake.input, snakemake.wildcards.test, snakemake.wildcards.source
     settings = LayersSettings(**snakemake.params.layers)
     files, searches = station_files(inputs.receiver_functions), station_files(inputs.searches)
-    sites = site_members(read_table(inputs.stations), snakemake.params.sites)
+    sites = site_members(list(stations_in(inputs.stations)), snakemake.params.sites)
     table = variants_table(map_workers(search, sites, snakemake.threads))
     write_table(table, snakemake.output.csv, source)
     write_markdown(snakemake.output.markdown, f"Test: {test}", source, *readable_variants(table))

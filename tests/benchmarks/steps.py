@@ -12,13 +12,14 @@ from peers import GAUSSIAN_A, STEP_S
 
 from crustflow.config.joint import JointSettings
 from crustflow.config.seafloor import SpectraSettings, StationInversionSettings
-from crustflow.crust.hk.grid import grid_axis, stack_grid
+from crustflow.crust.hk.grid import stack_grid
 from crustflow.crust.joint.inversion import DENSITY_SLOPE, FIRST_DAMPING, JointProblem, tied_model
 from crustflow.earth.layers import LayeredModel
 from crustflow.formats.receiver_functions import rf_dataset
 from crustflow.formats.waveforms import Segment
 from crustflow.forward.dispersion import rayleigh_jacobian
 from crustflow.forward.receiver_function import synthetic_rf
+from crustflow.runtime.arrays import grid_axis
 from crustflow.seafloor.compliance import compliance_spectrum
 from crustflow.seafloor.forward import compliance
 from crustflow.seafloor.inversion import invert_seafloor

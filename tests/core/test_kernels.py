@@ -5,7 +5,7 @@ import sys
 import pytest
 
 MODULE = """
-from crustflow.runtime.arrays import kernel
+from crustflow.runtime.kernels import kernel
 
 @kernel
 def inner(x):

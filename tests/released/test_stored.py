@@ -3,11 +3,9 @@
 The release is taken from git and run here, so no stored file is kept in the repository.
 """
 
-import io
 import os
 import shutil
 import subprocess
-import tarfile
 
 import obspy
 import pandas as pd
@@ -46,7 +44,7 @@ def project(tmp_path_factory):
     if archive.returncode:
         pytest.skip(f"this checkout lacks commit {RELEASE}; run git fetch --unshallow")
     release, folder = tmp_path_factory.mktemp("release"), tmp_path_factory.mktemp("project")
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(release, filter="data")
+    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=release, check=True)
     (folder / "stations.csv").write_text("network,station,latitude,longitude\nXX,ONE,50,10\n")
     twin = {"data": {"source": "synthetic", "stations": "stations.csv"}}
     twin |= {"twin": {"events": 20, "noise_um_s": 0.2}, "deconvolution": {"gaussian_a": [2.5, 1]}}

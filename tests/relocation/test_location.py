@@ -6,12 +6,12 @@ from obspy.io.quakeml.core import _validate
 
 from crustflow.config.load import validate
 from crustflow.config.relocation import RelocationSettings, RelocationTwinSettings
+from crustflow.earth.plane import Plane
 from crustflow.formats.quakeml import write_quakeml
 from crustflow.relocation.arrivals import match_arrivals
 from crustflow.relocation.dips import dip_table, fit_dip
 from crustflow.relocation.files.picks import read_layers, read_picks
 from crustflow.relocation.slab_scan import rank_slabs, relocate_catalogue, scan_slabs, shift_km
-from crustflow.relocation.slabs import Frame
 from crustflow.relocation.sources.twin import simulate_bulletin
 from crustflow.runtime.errors import InputError
 from crustflow.studies.shumagin.shifts import flat_picks
@@ -49,7 +49,7 @@ def test_errors_match_the_scatter_of_noisy_picks():
     noise_s = np.random.default_rng(1).normal(0, np.where(picks["phase"] == "S", 0.2, 0.1))
     picks["time"] += pd.to_timedelta(noise_s, "s")
     found = locate_blind(picks, RelocationSettings(pick_error_s=0)).events
-    east, north = Frame(55.8, -162).to_km(found["latitude"], found["longitude"])
+    east, north = Plane(55.8, -162).to_xy(found["latitude"], found["longitude"])
     variances, axes = np.linalg.eigh(np.cov([east, north, found["depth_km"]]))
     stated = found[["minor_km", "intermediate_km", "major_km"]].mean()
     assert stated.tolist() == pytest.approx(np.sqrt(variances), rel=0.15)
@@ -149,7 +149,7 @@ def test_the_dip_of_a_plane_survives_outliers():
     random = np.random.default_rng(1)
     x, depth = random.uniform(-100, 100, 200), random.uniform(80, 300, 200)
     y = depth / np.tan(np.radians(35)) - 270 + random.normal(0, 5, 200) + 150 * (depth > 290)
-    events = hypocentres(*zip(*Frame(-20, 180, 250).to_degrees(x, y), depth, strict=True))
+    events = hypocentres(*zip(*Plane(-20, 180, 250).from_xy(x, y), depth, strict=True))
     fit = fit_dip(events, (80, 300))
     assert (fit["dip_deg"], fit["azimuth_deg"]) == pytest.approx((35, 250), abs=1)
 

@@ -5,12 +5,12 @@ import xarray as xr
 
 from crustflow.config.relocation import SlabSettings, TracingSettings
 from crustflow.earth.geodesy import EARTH_RADIUS_KM
+from crustflow.earth.plane import Plane
 from crustflow.relocation.files.slabs import read_slab
 from crustflow.relocation.flat_times import flat_times
 from crustflow.relocation.ray_fans import first_arrivals
 from crustflow.relocation.rays import DEPTHS_KM, make_medium
 from crustflow.relocation.slab_delays import SlabEarth
-from crustflow.relocation.slabs import Frame
 from crustflow.runtime.errors import InputError
 from slabs import LAYERS, SHUMAGIN, STATIONS, plane_contours
 
@@ -101,7 +101,7 @@ def test_an_absurd_eikonal_grid_is_refused_with_its_size():
 
 
 def test_offsets_move_a_plane_that_dips_east_across_180_degrees(tmp_path):
-    plane_contours(Frame(-20, 179.9, 100), 30).to_csv(tmp_path / "slab.csv")
+    plane_contours(Plane(-20, 179.9, 100), 30).to_csv(tmp_path / "slab.csv")
     settings = SlabSettings(surface=str(tmp_path / "slab.csv"), offsets_km=(40, 20))
     slab = read_slab(settings, [-20], [179.9])
     assert slab.frame.azimuth_deg == pytest.approx(100)

@@ -121,6 +121,10 @@ def test_the_quick_reader_of_quakeml_agrees_with_obspy():
     catalog.write(packed, "QUAKEML")
     found = quakeml_rows(packed.getvalue()).drop(columns="public_id").sort_values("time")
     assert_events(events_from_catalog(catalog), found)
+    for event, row in zip(catalog, quakeml_rows(packed.getvalue()).itertuples(), strict=True):
+        origin = event.preferred_origin() or event.origins[0]
+        assert (row.time, row.latitude) == (origin.time.datetime, origin.latitude)
+        assert (row.depth_km, row.magnitude) == (origin.depth / 1000, event.magnitudes[0].mag)
 
 
 @pytest.mark.parametrize("fault", FAULTS)

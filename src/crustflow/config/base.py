@@ -1,6 +1,6 @@
 """The building blocks of every settings section."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, get_args
 
 from pydantic import (
@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from crustflow.runtime.errors import did_you_mean
-from crustflow.runtime.logs import warn_of_unknown
+from crustflow.runtime.station_names import StationNames, names_for
 
 
 def _numbers(value: Any) -> list[float]:
@@ -122,15 +122,19 @@ class PerStation(Settings):
         return {**shared, "stations": stations}
 
     def warn_of_unknown(self, section: str, codes: Iterable[str]) -> None:
-        """Say which overrides name no station of the region: they are usually typing slips."""
-        known = [name for code in codes for name in (code, code.partition(".")[2])]
-        warn_of_unknown(f"{section}.stations", self.__dict__["stations"], known)
+        """Say which overrides name no station of the region, or several."""
+        StationNames(codes).review(f"{section}.stations", self.__dict__["stations"])
 
     def for_station(self, code: str) -> Any:
         """The settings for ``NET.STA``, which the map may also name as ``STA``."""
         stations = self.__dict__["stations"]
-        for name in (code, code.partition(".")[2]):
-            if name in stations:
-                return stations[name]
+        if names := names_for(code, stations):
+            return stations[names[0]]
         plain = get_args(type(self).model_fields["stations"].annotation)[1]
         return plain(**{key: getattr(self, key) for key in plain.model_fields})
+
+    def for_site(self, name: str, codes: Sequence[str]) -> Any:
+        """The settings for a site. One of a single station also answers to that station's code."""
+        named = names_for(name, self.__dict__["stations"])
+        is_own = len(codes) == 1 and (not named or names_for(codes[0], [name]))
+        return self.for_station(codes[0] if is_own else name)

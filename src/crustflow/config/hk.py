@@ -81,9 +81,4 @@ class StationHkSettings(Settings):
 class HkSettings(StationHkSettings, PerStation):
     """The search over Moho depth and Vp/Vs (Zhu and Kanamori, 2000)."""
 
-    stations: dict[str, StationHkSettings] = setting({}, "Any key above, for one station.")
-
-    def for_site(self, name: str, codes: list[str]) -> StationHkSettings:
-        """The settings for pooled stations: those of the region, unless there is only one."""
-        own: StationHkSettings = self.for_station(codes[0] if len(codes) == 1 else name)
-        return own
+    stations: dict[str, StationHkSettings] = setting({}, "Any key above, for one station or site.")

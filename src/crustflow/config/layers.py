@@ -109,10 +109,3 @@ class LayersSettings(SiteLayersSettings, PerStation):
     """The search for a layered crust (Schlaphorst et al., 2018)."""
 
     stations: dict[str, SiteLayersSettings] = setting({}, "Any key above, for one station or site.")
-
-    def for_site(self, name: str, codes: list[str]) -> SiteLayersSettings:
-        """The settings for a site. One of a single station also answers to that station's code."""
-        own: SiteLayersSettings = self.for_station(
-            codes[0] if len(codes) == 1 and name not in self.stations else name
-        )
-        return own

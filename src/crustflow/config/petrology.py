@@ -44,6 +44,12 @@ class ColumnSettings(Settings):
     enriched_share: float = quantity(0, 0, 1, "", "Mass share of enriched melt in the supply.")
 
 
+DEFAULT_COLUMNS = {
+    "depleted melt": ColumnSettings(crust_km=20, enriched_share=0),
+    "both melts": ColumnSettings(crust_km=40, enriched_share=0.5),
+}
+
+
 class StretchingSettings(Settings):
     """Thinning of old crust in a rift zone."""
 
@@ -71,12 +77,9 @@ class PetrologySettings(Settings):
     alphamelts_celsius: bool = setting(False, "The alphaMELTS tables are in Celsius, not kelvin.")
     melts: MeltsSettings = MeltsSettings()
     columns: Annotated[dict[Name, ColumnSettings], Field(min_length=1, max_length=6)] = setting(
-        {
-            "northern NVZ": ColumnSettings(crust_km=20, enriched_share=0),
-            "central Iceland": ColumnSettings(crust_km=40, enriched_share=0.5),
-        },
-        "The columns to build, by name.",
+        DEFAULT_COLUMNS, "The columns to build, by name."
     )
+    labels: tuple[Name, Name] | None = setting(None, "Other names for the two default columns.")
     upper_crust_km: float = quantity(10, 0, 50, "km", "Base of the lavas, dykes and sills.")
     vp_km_s: tuple[float, float] = quantity(
         (7.0, 7.8), 4, 9, "km/s", "P velocity of gabbroic and of ultramafic cumulates."
@@ -85,3 +88,9 @@ class PetrologySettings(Settings):
         (2950, 3200), 2000, 4000, "kg/m3", "Density of gabbroic and of ultramafic cumulates."
     )
     stretching: StretchingSettings = StretchingSettings()
+
+    @model_validator(mode="after")
+    def _default_columns_take_the_labels(self) -> Self:
+        if self.labels and "columns" not in self.model_fields_set:
+            self.__dict__["columns"] = dict(zip(self.labels, DEFAULT_COLUMNS.values(), strict=True))
+        return self

@@ -29,11 +29,11 @@ class LayeredModel(NamedTuple):
         """A checked model from sequences. Density follows Vp unless it is given."""
         density = density_from_vp(np.asarray(vp_km_s)) if density_g_cm3 is None else density_g_cm3
         model = cls(*(np.array(x, float) for x in (thickness_km, vp_km_s, vs_km_s, density)))
-        if len({x.shape for x in model}) > 1 or model.vp_km_s.ndim != 1:
-            raise InputError("A model needs one thickness, Vp, Vs and density for each layer.")
+        model.require_layers()
         solid = model.vs_km_s[1:] if model.vs_km_s.size > 1 else model.vs_km_s
         if not (
-            np.all(model.thickness_km[:-1] >= 0)
+            np.isfinite(np.concatenate([model.thickness_km[:-1], *model[1:]])).all()
+            and np.all(model.thickness_km[:-1] >= 0)
             and np.all(model.vp_km_s > model.vs_km_s)
             and np.all(model.density_g_cm3 > 0)
             and np.all(solid > 0)
@@ -41,6 +41,12 @@ class LayeredModel(NamedTuple):
         ):
             raise InputError("A model needs thickness >= 0, Vp > Vs > 0 and density > 0.")
         return model
+
+    def require_layers(self) -> None:
+        """What a kernel needs of a model that may not have come from `of`."""
+        thickness, vp, vs, density = self
+        if not (thickness.shape == vp.shape == vs.shape == density.shape == (vp.size,) and vp.size):
+            raise InputError("A model needs one thickness, Vp, Vs and density for each layer.")
 
     @property
     def top_km(self) -> Array:

@@ -3,17 +3,21 @@
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from pyproj import Geod
 
 from crustflow.earth.geodesy import destination, mean_position
 from crustflow.runtime.arrays import Array
 
 
 class Plane(NamedTuple):
-    """The azimuthal equidistant projection about a point. A position is (east, north)."""
+    """The azimuthal equidistant projection about a point.
+
+    A position is (x, y) in km, with y towards `azimuth_deg` and x to its right: by default, east
+    and north.
+    """
 
     latitude: float
     longitude: float
+    azimuth_deg: float = 0.0
 
     @classmethod
     def around(cls, latitude: Any, longitude: Any) -> Self:
@@ -22,17 +26,27 @@ class Plane(NamedTuple):
         points = first.to_km(latitude, longitude).reshape(-1, 2)
         return cls(*map(float, first.to_degrees((points.min(0) + points.max(0)) / 2)))
 
+    def to_xy(self, latitude: Any, longitude: Any) -> tuple[Array, Array]:
+        """x and y of places."""
+        from pyproj import Geod
+
+        ends = np.broadcast_arrays(self.longitude, self.latitude, longitude, latitude)
+        azimuth, _, metres = Geod(ellps="WGS84").inv(*np.array(ends, float))
+        turn = np.radians(azimuth - self.azimuth_deg)
+        return metres * np.sin(turn) / 1000, metres * np.cos(turn) / 1000
+
+    def from_xy(self, x_km: Any, y_km: Any) -> tuple[Array, Array]:
+        """Latitude and longitude at x and y."""
+        azimuth = np.degrees(np.arctan2(x_km, y_km)) + self.azimuth_deg
+        return destination(self.latitude, self.longitude, azimuth, np.hypot(x_km, y_km))
+
     def to_km(self, latitude: Any, longitude: Any) -> Array:
-        """Positions of places."""
-        ends: Any = np.broadcast_arrays(self.longitude, self.latitude, longitude, latitude)
-        azimuth, _, metres = Geod(ellps="WGS84").inv(*ends)
-        turn = np.radians(azimuth)
-        return np.stack([np.sin(turn) * metres, np.cos(turn) * metres], -1) / 1000
+        """Positions of places, with x and y on the last axis."""
+        return np.stack(self.to_xy(latitude, longitude), -1)
 
     def to_degrees(self, position_km: Array) -> tuple[Array, Array]:
         """Latitude and longitude of positions."""
-        east, north = position_km[..., 0], position_km[..., 1]
-        return destination(*self, np.degrees(np.arctan2(east, north)), np.hypot(east, north))
+        return self.from_xy(position_km[..., 0], position_km[..., 1])
 
 
 def long_axis(position_km: Array, margin_km: float) -> Array:

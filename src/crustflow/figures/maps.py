@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from crustflow.earth.geodesy import KM_PER_DEGREE, distance_azimuth, mean_position, wrap_longitude
+from crustflow.earth.geodesy import KM_PER_DEGREE, mean_position, wrap_longitude
+from crustflow.earth.plane import Plane
 from crustflow.runtime.arrays import Array
 
 LAND, SEA, COAST = "#E9E4D8", "#F3F8FC", "#6E6E6E"
@@ -131,12 +132,8 @@ def event_map(
     """Epicentres on an azimuthal equidistant map about `centre`, with a ring every 30 degrees."""
 
     def project(lat: Any, lon: Any) -> Array:
-        distance, azimuth = distance_azimuth(*centre, lat, lon)
-        distance = np.where(distance > reach_deg, np.nan, distance)
-        return (
-            np.column_stack([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
-            * distance[:, None]
-        )
+        position = Plane(*centre).to_km(lat, lon) / KM_PER_DEGREE
+        return np.where(np.hypot(*position.T)[:, None] > reach_deg, np.nan, position)
 
     outlines = [_without_seams(polygon) for is_land, polygon in _shorelines("c") if is_land]
     coast = [project(outline[:, 1], outline[:, 0]) for outline in outlines]

@@ -1,10 +1,11 @@
 """The one look of every figure, and the one way to save it."""
 
 import importlib.util
-from collections.abc import Iterable
-from functools import cache
+import io
+from collections.abc import Callable, Iterable
+from functools import cache, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import matplotlib
 import numpy as np
@@ -40,13 +41,44 @@ STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
     "savefig.dpi": 180,
 }
+STAR: dict[str, Any] = {
+    "marker": "*",
+    "color": RED,
+    "markeredgecolor": "white",
+    "markeredgewidth": 0.5,
+    "markersize": 10,
+    "linestyle": "",
+}
+Drawing = TypeVar("Drawing", bound=Callable[..., Any])
 SYNTHETIC_LABEL = "SYNTHETIC: simulated data from a planted Earth, not a measurement"
 
 
+def styled(draw: Drawing) -> Drawing:
+    """Run a function in the project's style, and leave Matplotlib's own settings as they were."""
+
+    @wraps(draw)
+    def in_style(*arguments: Any, **keywords: Any) -> Any:
+        with matplotlib.rc_context(STYLE):
+            return draw(*arguments, **keywords)
+
+    return cast(Drawing, in_style)
+
+
+class StyledFigure(Figure):
+    """Keeps its style whenever it is rendered, since ticks are only made then."""
+
+    draw, savefig = styled(Figure.draw), styled(Figure.savefig)
+
+    def _repr_png_(self) -> bytes:
+        """Notebooks show this, with or without pyplot."""
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=110)
+        return image.getvalue()
+
+
 def new_figure(width_in: float = PAGE, height_in: float = 4.5) -> Figure:
-    """An empty figure in the project's style, which this makes Matplotlib's default."""
-    matplotlib.rcParams.update(STYLE)
-    return Figure(figsize=(width_in, height_in), layout="constrained")
+    """An empty figure, for a function that is `styled`."""
+    return StyledFigure(figsize=(width_in, height_in), layout="constrained")
 
 
 @cache
@@ -69,30 +101,38 @@ def png_and_pdf(folder: str | Path, name: str) -> list[Path]:
     return [Path(folder) / f"{name}.{suffix}" for suffix in ("png", "pdf")]
 
 
+@styled
+def labelled(figure: Figure, source: str, label: str = SYNTHETIC_LABEL) -> Figure:
+    """The figure, with `label` in a strip on top if its source is synthetic."""
+    if source != "synthetic" or any(text.get_text() == label for text in figure.texts):
+        return figure
+    width, height = figure.get_size_inches()
+    engine: Any = figure.get_layout_engine()
+    engine.set(rect=(0, 0, 1, 1 - 0.18 / height))
+    if title := getattr(figure, "_suptitle", None):
+        # Constrained layout puts a title at the very top, whatever the rectangle.
+        title.set_verticalalignment("top")
+        title.set_text("\n" + title.get_text())
+        engine.set(rect=(0, 0, 1, 1))
+    size = min(7.0, 108 * width / len(label))
+    figure.text(
+        0.5,
+        1 - 0.04 / height,
+        label,
+        ha="center",
+        va="top",
+        color=RED,
+        size=size,
+        weight="bold",
+    )
+    return figure
+
+
 def save_figure(
     figure: Figure, paths: Iterable[str | Path], source: str, label: str = SYNTHETIC_LABEL
 ) -> None:
-    """Write the figure in each path's format. A synthetic one gets `label` in a strip on top."""
-    if source == "synthetic":
-        width, height = figure.get_size_inches()
-        engine: Any = figure.get_layout_engine()
-        engine.set(rect=(0, 0, 1, 1 - 0.18 / height))
-        if title := getattr(figure, "_suptitle", None):
-            # Constrained layout puts a title at the very top, whatever the rectangle.
-            title.set_verticalalignment("top")
-            title.set_text("\n" + title.get_text())
-            engine.set(rect=(0, 0, 1, 1))
-        size = min(7.0, 108 * width / len(label))
-        figure.text(
-            0.5,
-            1 - 0.04 / height,
-            label,
-            ha="center",
-            va="top",
-            color=RED,
-            size=size,
-            weight="bold",
-        )
+    """Write the figure in each path's format, `labelled` if it is synthetic."""
+    labelled(figure, source, label)
     for path in map(Path, paths):
         path.parent.mkdir(parents=True, exist_ok=True)
         # Without a date, the same figure is the same file.

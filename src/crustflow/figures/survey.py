@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from crustflow.earth.geodesy import mean_position
 from crustflow.figures.maps import RegionMap, event_map
-from crustflow.figures.style import PAGE, RED, new_figure, say_empty
+from crustflow.figures.style import PAGE, RED, new_figure, say_empty, styled
 
 MOST_NAMES = 40
 
@@ -46,6 +46,7 @@ def draw_stations(axes: Axes, stations: pd.DataFrame, margin_km: float, aspect: 
     return region
 
 
+@styled
 def plot_survey(
     stations: pd.DataFrame, status: pd.DataFrame, inset: Mapping[str, pd.DataFrame]
 ) -> Figure:

@@ -5,6 +5,8 @@ import pandas as pd
 from crustflow.formats.cells import convert
 from crustflow.formats.columns import Column
 from crustflow.formats.sheets import read_sheet
+from crustflow.formats.stations import written_names
+from crustflow.runtime.station_names import names_for
 
 COLUMNS = (
     Column("network", "text", required=False),
@@ -23,9 +25,7 @@ def read_decisions(path: str | None) -> pd.DataFrame:
     table["status"] = table["status"].str.lower()
     for row in table.index[~table["status"].isin(["used", "rejected"])][:1]:
         raise sheet.error(row, "status", "not a verdict. Write used or rejected.")
-    network = table.pop("network")
-    is_whole = (network == "") | table["station"].str.contains(".", regex=False)
-    table["station"] = table["station"].where(is_whole, network + "." + table["station"])
+    table = table.assign(station=written_names(table)).drop(columns="network")
     for row in table.index[table.duplicated(["station", "event_id"]) & ~table.duplicated()][:1]:
         raise sheet.error(row, "status", "against an earlier row for this record. Remove one.")
     return table
@@ -33,6 +33,6 @@ def read_decisions(path: str | None) -> pd.DataFrame:
 
 def decisions_for(decisions: pd.DataFrame, network: str, station: str) -> dict[str, str]:
     """One station's verdicts by event. The table may name it as STA or NET.STA."""
-    names = [station.upper(), f"{network}.{station}".upper()]
-    own = decisions[decisions["station"].map(str.upper).isin(names)]
+    names = names_for(f"{network}.{station}", decisions["station"].unique())
+    own = pd.concat([decisions[:0], *(decisions[decisions["station"] == x] for x in names[::-1])])
     return dict(zip(own["event_id"], own["status"], strict=True))

@@ -9,11 +9,12 @@ import xarray as xr
 
 from crustflow.earth.geodesy import wrap_longitude
 from crustflow.earth.plane import bilinear
-from crustflow.formats.stations import station_codes
+from crustflow.formats.stations import station_codes, written_names
 from crustflow.formats.tables import Column, read_user_table
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
 from crustflow.runtime.paths import matching_files
+from crustflow.runtime.station_names import StationNames, names_for
 
 PERIOD_S, VELOCITY_KM_S = (0.05, 500), (0.05, 8)
 CURVE = ["kind", "period_s", "velocity_km_s", "sigma_km_s"]
@@ -57,7 +58,7 @@ def _table(file: Path) -> pd.DataFrame:
         raise InputError(
             f"{file}: kind is {table['kind'][kind.isna()].iloc[0]!r}. Write group or phase."
         )
-    names = table["station"].where(table["network"] == "", station_codes(table))
+    names = written_names(table)
     return table[CURVE].assign(kind=kind, station=names)
 
 
@@ -148,14 +149,13 @@ def read_dispersion(pattern: str, stations: pd.DataFrame) -> pd.DataFrame:
         owner = _named_by(file, stations) or ("*" if len(files) == 1 else file.name)
         parts.append(table.assign(station=table["station"].replace("", owner)))
     table = pd.concat(parts)
-    for name in sorted(
-        set(table["station"]) - {"*", *stations["station"], *station_codes(stations)}
-    ):
+    names = set(table["station"]) - {"*"}
+    for name in StationNames(station_codes(stations)).unknown(names):
         log.warning("The dispersion of %s is not used: the region has no such station.", name)
     if len(stations) > 1 and (table["station"] == "*").any():
         log.warning("%s names no station, so its curve serves all %d.", files[0], len(stations))
     curves = [
-        table[table["station"].isin(["*", station, f"{network}.{station}"])].assign(
+        table[table["station"].isin(["*", *names_for(f"{network}.{station}", names)])].assign(
             network=network, station=station
         )
         for network, station in zip(stations["network"], stations["station"], strict=True)

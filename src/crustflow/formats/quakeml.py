@@ -1,7 +1,10 @@
-"""Picks and hypocentres as QuakeML 1.2, one event at a time: ObsPy would hold them all."""
+"""Events, picks and hypocentres as QuakeML 1.2, one event at a time: ObsPy would hold them all."""
 
+import io
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 from xml.etree import ElementTree
@@ -11,10 +14,13 @@ import numpy as np
 import pandas as pd
 
 from crustflow.earth.geodesy import KM_PER_DEGREE
-from crustflow.formats.events import short_id
+from crustflow.formats.event_ids import numbered, short_id, time_names
 from crustflow.formats.tables import TIME_FORMAT, parse_times
 from crustflow.runtime.errors import InputError
 
+NUMBERS = ["latitude", "longitude", "depth_km", "magnitude"]
+ORIGIN_FIELDS = ["public_id", "event_id", "time", *NUMBERS]
+PICK_FIELDS = ["event_id", "network", "station", "phase", "time", "weight"]
 ROOT_ID = "smi:local/crustflow"
 
 
@@ -45,40 +51,74 @@ def _picks_of(event: Any) -> Iterator[tuple[str, str, str, str, float]]:
         )
 
 
-def read_quakeml(stream: IO[bytes], origin: str) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The picks and the events of a QuakeML document, which `origin` names in messages."""
-    picks: list[tuple[Any, ...]] = []
-    events = []
+def origin_row(event: Any) -> tuple[Any, ...]:
+    """The ORIGIN_FIELDS of an event element, from its preferred origin and magnitude."""
+    origin, name = _preferred(event, "origin"), event.get("publicID", "")
+    texts = [_text(origin, key, "value") for key in ("latitude", "longitude", "depth")]
+    texts.append(_text(_preferred(event, "magnitude"), "mag", "value"))
+    latitude, longitude, depth_m, magnitude = (float(text or "nan") for text in texts)
+    time = _text(origin, "time", "value")
+    return name, short_id(name), time, latitude, longitude, depth_m / 1000, magnitude
+
+
+def origin_table(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
+    """The table of some `origin_row`s. A time that is not one raises ValueError."""
+    table = pd.DataFrame(rows, columns=ORIGIN_FIELDS)
+    return table.assign(time=parse_times(table["time"])).astype(dict.fromkeys(NUMBERS, float))
+
+
+def _events(stream: IO[bytes]) -> Iterator[Any]:
+    for _, element in ElementTree.iterparse(stream):
+        name = element.tag.rpartition("}")[2]
+        if name == "event":
+            yield element
+            element.clear()
+    if name.lower() != "quakeml":
+        raise ValueError(f"its outermost element is {name}")
+
+
+@contextmanager
+def _reading(origin: str) -> Iterator[None]:
     try:
-        for _, event in ElementTree.iterparse(stream):
-            if event.tag.rpartition("}")[2] != "event":
-                continue
-            if own := list(_picks_of(event)):
-                chosen = _preferred(event, "origin")
-                time = _text(chosen, "time", "value") or min(pick[3] for pick in own)
-                name = short_id(event.get("publicID", "")) or re.sub(r"[-:]", "", time)[:18]
-                texts = [_text(chosen, key, "value") for key in ("latitude", "longitude", "depth")]
-                texts.append(_text(_preferred(event, "magnitude"), "mag", "value"))
-                latitude, longitude, depth_m, magnitude = (float(text or "nan") for text in texts)
-                events.append((name, time, latitude, longitude, depth_m / 1000, magnitude))
-                picks += [(name, *pick) for pick in own]
-            event.clear()
-        tables = (
-            pd.DataFrame(
-                picks, columns=["event_id", "network", "station", "phase", "time", "weight"]
-            ),
-            pd.DataFrame(
-                events,
-                columns=["event_id", "time", "latitude", "longitude", "depth_km", "magnitude"],
-            ),
-        )
-        for table in tables:
-            table["time"] = parse_times(table["time"])
-            if table["time"].isna().any():
-                raise ValueError("a pick has no time")
+        yield
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"{origin}: not valid QuakeML ({str(error).splitlines()[0]}).") from None
-    return tables
+
+
+def as_quakeml(catalog: Any) -> IO[bytes]:
+    """An ObsPy catalogue as a document for the readers here."""
+    document = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*not a valid QuakeML URI")
+        catalog.write(document, format="QUAKEML")
+    document.seek(0)
+    return document
+
+
+def read_origins(stream: IO[bytes], origin: str) -> pd.DataFrame:
+    """The ORIGIN_FIELDS of every event of a QuakeML document, which `origin` names in messages."""
+    with _reading(origin):
+        return origin_table(map(origin_row, _events(stream)))
+
+
+def read_quakeml(stream: IO[bytes], origin: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The picks of a QuakeML document, and the events that have any."""
+    rows: list[tuple[Any, ...]] = []
+    origins: list[tuple[Any, ...]] = []
+    with _reading(origin):
+        for event in _events(stream):
+            if own := list(_picks_of(event)):
+                rows += [(len(origins), *pick) for pick in own]
+                origins.append(origin_row(event))
+        picks, events = pd.DataFrame(rows, columns=PICK_FIELDS), origin_table(origins)
+        picks["time"] = parse_times(picks["time"])
+        if picks["time"].isna().any():
+            raise ValueError("a pick has no time")
+    events["time"] = events["time"].fillna(picks.groupby("event_id")["time"].min())
+    unnamed = events["event_id"] == ""
+    events.loc[unnamed, "event_id"] = numbered(time_names(events["time"][unnamed]))
+    picks["event_id"] = picks["event_id"].map(events["event_id"])
+    return picks, events.drop(columns="public_id")
 
 
 def _tags(**values: Any) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,11 @@ from crustflow.earth.geodesy import wrap_longitude
 from crustflow.formats.cells import convert
 from crustflow.formats.sheets import read_sheet
 from crustflow.formats.tables import Column, read_table
-from crustflow.formats.xml_files import is_xml, read_xml
+from crustflow.formats.xml_files import is_xml, read_inventory
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
 from crustflow.runtime.paths import matching_files
+from crustflow.runtime.station_names import StationNames, sites_of
 
 NO_NETWORK = "XX"
 STATION_CODE = re.compile(r"[A-Za-z0-9]{1,8}\.[A-Za-z0-9][A-Za-z0-9_-]{0,15}")
@@ -46,6 +47,31 @@ CHANNEL_FIELDS = [
     "network", "station", "location", "channel", "start", "end", "azimuth_deg", "dip_deg",
     "sample_rate_hz", "gain", "gain_hz", "input_units", "poles", "zeros",
 ]  # fmt: skip
+
+
+class Station(NamedTuple):
+    """A station, or a site of several. An unknown position is NaN."""
+
+    network: str = NO_NETWORK
+    station: str = "UNNAMED"
+    latitude: float = np.nan
+    longitude: float = np.nan
+    elevation_m: float = np.nan
+
+    @classmethod
+    def of(cls, facts: Any) -> Self:
+        """The station in a row of a table, or in a product's attributes."""
+        return cls(**{name: facts[name] for name in cls._fields if name in facts})
+
+    @property
+    def code(self) -> str:
+        """``NET.STA``."""
+        return f"{self.network}.{self.station}"
+
+    @property
+    def place(self) -> tuple[float, float]:
+        """Latitude and longitude."""
+        return self.latitude, self.longitude
 
 
 class Metadata(NamedTuple):
@@ -166,9 +192,7 @@ def _read_table(file: Path) -> Metadata:
 
 
 def _read_one(file: Path) -> Metadata:
-    return (
-        metadata_from_inventory(read_xml(file, "StationXML")) if is_xml(file) else _read_table(file)
-    )
+    return metadata_from_inventory(read_inventory(file)) if is_xml(file) else _read_table(file)
 
 
 def read_stations(pattern: str | Path) -> Metadata:
@@ -196,17 +220,22 @@ def stations_in(path: str | Path, batch: str | None = None) -> dict[str, pd.Seri
     return {f"{row['network']}.{row['station']}": row for _, row in table.iterrows()}
 
 
+def _names(table: pd.DataFrame) -> pd.Series:
+    return station_codes(table) if "network" in table else table["station"]
+
+
 def named_in(table: pd.DataFrame, names: Iterable[str]) -> pd.Series:
     """Which rows are of a station that `names` lists, as STA or NET.STA."""
-    codes = station_codes(table) if "network" in table else table["station"]
-    return table["station"].isin(names) | codes.isin(names)
+    known = StationNames(_names(table))
+    return _names(table).isin([code for name in names for code in known.matching(name)])
+
+
+def written_names(table: pd.DataFrame) -> pd.Series:
+    """How each row of a user's table names its station: STA, or NET.STA in one column or two."""
+    is_whole = (table["network"] == "") | table["station"].str.contains(".", regex=False)
+    return table["station"].where(is_whole, station_codes(table))
 
 
 def site_names(table: pd.DataFrame, sites: Mapping[str, list[str]]) -> pd.Series:
-    """Each row's site. A station in none is its own, under its code if its name is shared."""
-    names = table["station"]
-    if "network" in table:
-        names = names.where(names.groupby(names).transform("size") == 1, station_codes(table))
-    for site, members in sites.items():
-        names = names.mask(named_in(table, members), site)
-    return names
+    """Each row's site."""
+    return pd.Series(sites_of(_names(table).tolist(), sites), table.index, str, "station")

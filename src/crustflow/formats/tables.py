@@ -1,5 +1,6 @@
 """The one reader and the one writer of CSV tables."""
 
+import re
 from collections.abc import Callable, Sequence
 from io import BytesIO
 from pathlib import Path
@@ -12,12 +13,15 @@ from crustflow.formats.columns import Column as Column
 from crustflow.formats.sheets import read_sheet
 
 TIME_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
-# Columns of our own products that hold codes or words, whatever they look like.
+# A column of text that could pass for numbers has its name in quotes. These are text in any table,
+# since the first release wrote no quotes.
 TEXT_COLUMNS = (
     "source", "network", "station", "location", "channel", "code", "site", "batch", "event_id",
     "path", "status", "reason", "detail", "flags", "boundary", "phase", "input_units", "poles",
-    "zeros", "note", "sensor", "phases", "constrained_phases", "group",
+    "zeros", "note", "sensor", "phases", "constrained_phases", "group", "profile", "section",
+    "model", "island", "column", "segment", "province",
 )  # fmt: skip
+NOT_A_WORD = re.compile(rf"\s*({PLAIN_NUMBER.pattern}|[+-]?inf(inity)?|true|false)\s*", re.I)
 TIME_COLUMNS = ("time", "start", "end", "p_time")
 
 
@@ -35,16 +39,18 @@ def parse_times(text: pd.Series, errors: Literal["raise", "coerce"] = "raise") -
 def read_table(path: str | Path) -> pd.DataFrame:
     """A table that crustflow wrote. Codes stay text, and a blank one is the empty string."""
     content = Path(path).read_bytes()
+    quoted = re.findall(r'"(\w+)"', content[: content.find(b"\n")].decode())
+    text = (*TEXT_COLUMNS, *quoted)
     table = pd.read_csv(
         BytesIO(content),
-        dtype=dict.fromkeys(TEXT_COLUMNS + TIME_COLUMNS, str),
+        dtype=dict.fromkeys(text + TIME_COLUMNS, str),
         keep_default_na=False,
         na_values=[""],
     )
     for name in table.columns:
         if name in TIME_COLUMNS:
             table[name] = parse_times(table[name])
-        elif name in TEXT_COLUMNS:
+        elif name in text:
             table[name] = table[name].fillna("")
     return _map_text(table, unguarded) if b"'" in content else table
 
@@ -71,14 +77,36 @@ def _map_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame
     return table
 
 
+def _passes_for_numbers(cells: pd.Series) -> bool:
+    """Whether a column holds text that a reader would take for numbers or truth values."""
+    if cells.dtype.kind != "O":
+        return False
+    filled = set(cells.dropna().tolist()) - {""}
+    return bool(filled) and all(
+        isinstance(one, str) and NOT_A_WORD.fullmatch(one) for one in filled
+    )
+
+
 def write_table(table: pd.DataFrame, path: str | Path, source: str | None = None) -> None:
     """Write CSV. With `source`, a last column says on every row where the data came from."""
     if source is not None:
         table = table.drop(columns="source", errors="ignore").assign(source=source)
     Path(path).parent.mkdir(parents=True, exist_ok=True)
-    _map_text(table, _guarded).to_csv(
-        path, index=False, float_format="%.10g", date_format=TIME_FORMAT, lineterminator="\n"
-    )
+    table = _map_text(table, _guarded)
+    names = table[:0].to_csv(index=False, lineterminator="\n")
+    for name, cells in table.items():
+        if name not in TEXT_COLUMNS and _passes_for_numbers(cells):
+            names = re.sub(rf"(?<![^,]){re.escape(str(name))}(?=[,\n])", r'"\g<0>"', names)
+    with Path(path).open("w", encoding="utf-8", newline="") as file:
+        file.write(names)
+        table.to_csv(
+            file,
+            header=False,
+            index=False,
+            float_format="%.10g",
+            date_format=TIME_FORMAT,
+            lineterminator="\n",
+        )
 
 
 def markdown_table(table: pd.DataFrame) -> str:

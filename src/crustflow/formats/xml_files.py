@@ -1,7 +1,7 @@
-"""QuakeML and StationXML files, through ObsPy."""
+"""Recognising and opening QuakeML and StationXML files."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import IO, Any, Literal
 
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.text_files import require_size
@@ -19,17 +19,23 @@ def is_xml(path: Path) -> bool:
     return _start(path, 256).lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
 
 
-def read_xml(path: Path, kind: Literal["QuakeML", "StationXML"]) -> Any:
-    """The ObsPy catalogue or inventory in a file."""
-    import obspy
-
-    require_size(path, LIMIT_MB)
+def open_xml(
+    path: Path, kind: Literal["QuakeML", "StationXML"], limit_mb: float = LIMIT_MB
+) -> IO[bytes]:
+    """The file, opened, unless it cannot be of this kind."""
+    require_size(path, limit_mb)
     # Neither format has a document type, through which XML can expand or read other files.
     if b"<!doctype" in _start(path, 2**20).lower():
         raise InputError(f"{path}: has a DOCTYPE, so it is a web page or other XML, not {kind}.")
-    read = obspy.read_events if kind == "QuakeML" else obspy.read_inventory
-    try:
-        with path.open("rb") as stream:
-            return read(stream, format=kind.upper())
-    except Exception as error:  # ObsPy raises many kinds for one cause.
-        raise InputError(f"{path}: not valid {kind} ({error}).") from None
+    return path.open("rb")
+
+
+def read_inventory(path: Path) -> Any:
+    """The ObsPy inventory in a StationXML file."""
+    import obspy
+
+    with open_xml(path, "StationXML") as stream:
+        try:
+            return obspy.read_inventory(stream, format="STATIONXML")
+        except Exception as error:  # ObsPy raises many kinds for one cause.
+            raise InputError(f"{path}: not valid StationXML ({error}).") from None

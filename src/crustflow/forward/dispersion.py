@@ -12,8 +12,9 @@ from disba import DispersionError, surf96
 
 from crustflow.earth.geodesy import EARTH_RADIUS_KM
 from crustflow.earth.layers import LayeredModel
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.kernels import kernel
 
 # A group velocity comes from the phase velocities at these multiples of its frequency.
 HIGHER, LOWER = 1.025, 0.975
@@ -154,8 +155,9 @@ def _flattened(model: LayeredModel, spherical: bool) -> tuple[Array, Array]:
 def _solve(
     model: LayeredModel, period_s: Any, group: Any, spherical: bool, change: Array | None
 ) -> tuple[Array, Array]:
+    model.require_layers()
     period = np.atleast_1d(np.asarray(period_s, float))
-    if not np.all(period > 0):
+    if not np.all((period > 0) & np.isfinite(period)):
         raise InputError("Periods must be positive, in seconds.")
     group = np.broadcast_to(np.asarray(group, bool), period.shape)
     both = np.concatenate([period / np.where(group, f, 1) for f in (HIGHER, LOWER)])

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from crustflow.earth.layers import LayeredModel
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.kernels import kernel
 
 
 @kernel
@@ -159,6 +160,9 @@ def surface_response(
     The spectra are at w = 2 pi k `step_hz` - i `damping_per_s` for k < `count`, with NumPy's
     Fourier sign.
     """
+    model.require_layers()
+    if count < 1 or model.vs_km_s[-1] <= 0:
+        raise InputError("A response needs one frequency or more, and a solid half-space.")
     if not 0 <= slowness_s_km * model.vp_km_s[-1] < 1:
         raise InputError(
             f"No P wave of slowness {slowness_s_km:g} s/km propagates in a half-space of "

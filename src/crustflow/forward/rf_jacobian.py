@@ -12,13 +12,11 @@ import numpy as np
 
 from crustflow.earth.layers import LayeredModel, vertical_slowness
 from crustflow.forward.propagator import fill_phases
-from crustflow.forward.pulses import fast_length, gaussian
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.forward.transform import FITTING, damped_transform
+from crustflow.runtime.arrays import Array, require_finite, require_lags
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.kernels import kernel
 
-# Beyond this many times `a`, in Hz, the Gaussian is below 1e-6.
-GAUSSIAN_REACH = np.sqrt(np.log(1e6)) / np.pi
-WRAP_AROUND = 1e-3
 # Frequencies go through the layers this many at a time, in flat blocks whose rows hold real and
 # imaginary parts apart. With every offset a constant, the loops vectorise.
 LANES = 16
@@ -192,22 +190,18 @@ def rf_jacobian(
     a layer's Vp, Vs and density move with its parameter: three numbers, or three rows.
     """
     slowness = np.atleast_1d(np.asarray(slowness_s_km, float))
+    model.require_layers()
+    require_lags(time_s)
+    require_finite(slowness_s_km=slowness)
     if model.vs_km_s[0] == 0:
         raise InputError("Derivatives of receiver functions are not available under water.")
     step_s = float(time_s[1] - time_s[0])
-    lead = max(0, int(np.ceil((time_s[0] + 4 / gaussian_a) / step_s)))
-    length = fast_length(3 * (time_s.size + lead) // 2)
-    duration_s = length * step_s
-    count = min(length // 2 + 1, int(GAUSSIAN_REACH * gaussian_a * duration_s) + 2)
-    damping = -np.log(WRAP_AROUND) / duration_s
-    omega = 2 * np.pi * np.arange(count + -count % LANES) / duration_s - 1j * damping
-    gain = gaussian(omega / (2 * np.pi), gaussian_a)
-    gain *= np.exp(1j * omega * (time_s[0] - lead * step_s)) / step_s
-    kept = slice(lead, lead + time_s.size)
-    undamped = np.exp(damping * step_s * np.arange(length)[kept])
-    spectra = np.zeros((model.vp_km_s.size + 1, length // 2 + LANES), complex)
+    transform = damped_transform(
+        float(time_s[0]), step_s, time_s.size, float(gaussian_a), FITTING, LANES
+    )
+    spectra = np.zeros((model.vp_km_s.size + 1, transform.length // 2 + LANES), complex)
     traces = np.empty((len(spectra), slowness.size, time_s.size))
     for n, layers in enumerate(_layer_terms(model, slowness, change)):
-        _spectra(layers, slowness[n], omega, gain, spectra)
-        np.multiply(np.fft.irfft(spectra, length)[:, kept], undamped, out=traces[:, n])
+        _spectra(layers, slowness[n], transform.omega, transform.gain, spectra)
+        traces[:, n] = transform.traces(spectra)
     return traces[0], traces[1:]

@@ -12,14 +12,11 @@ import xarray as xr
 from crustflow.earth.layers import LayeredModel
 from crustflow.forward.propagator import surface_response
 from crustflow.forward.pulses import pulse_height
+from crustflow.forward.transform import SEARCHING
 from crustflow.runtime.arrays import Array
 
 SLOWNESS_GROUPS = 3
 PULSE_REACH_S = 10.0
-# Damping shrinks whatever wraps around the transform by this factor.
-WRAP_AROUND = 0.03
-# Frequencies are dropped above the last at which the filter exceeds this share of its peak.
-LEAST_GAIN = 2e-3
 
 
 def pulses_of(traces: xr.Dataset) -> Array:
@@ -49,12 +46,11 @@ class StackPredictor:
         fade = np.sin(np.pi / 2 * np.minimum(3 * (1 - lag_s / lag_s[-1]), 1)) ** 2
         halves = shares[:, : lag_s.size] * fade * np.where(lag_s > 0, 2, 1) * step_s
         duration_s = time_s[-1] + max(PULSE_REACH_S, -time_s[0]) + PULSE_REACH_S
-        self.step_hz, self.damping_per_s = 1 / duration_s, -np.log(WRAP_AROUND) / duration_s
-        omega = 2 * np.pi * self.step_hz * np.arange(int(duration_s / step_s / 2))
-        omega = omega - 1j * self.damping_per_s
+        omega = SEARCHING.frequencies(duration_s, int(duration_s / step_s / 2))
+        self.step_hz, self.damping_per_s = 1 / duration_s, -omega[0].imag
         filters = halves @ np.cos(np.outer(lag_s, omega))
         gain = np.abs(filters.sum(0))
-        count = np.flatnonzero(gain >= LEAST_GAIN * gain.max())[-1] + 1
+        count = np.flatnonzero(gain >= SEARCHING.least_gain * gain.max())[-1] + 1
         self.omega, self.filters = omega[:count], filters[:, :count]
         # Turns a filtered spectrum into the trace, as the real part of a product.
         self.basis = np.exp(1j * np.outer(time_s, self.omega)) * (2 / duration_s)

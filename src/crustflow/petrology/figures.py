@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from crustflow.config.petrology import ColumnSettings, PetrologySettings
-from crustflow.figures.style import BLUE, GREY, PAGE, RED, new_figure
+from crustflow.figures.style import BLUE, GREY, PAGE, RED, new_figure, styled
 from crustflow.petrology.accretion import Paths, mean_liquid
 
 MODEL_LABEL = "SYNTHETIC: a model of crystallisation, not a measurement"
@@ -68,6 +68,7 @@ def _column(axes: Axes, layers: pd.DataFrame, crust_km: float) -> None:
     axes.set(ylim=(crust_km, 0), xticks=[], ylabel="Depth (km)")
 
 
+@styled
 def plot_petrology(paths: Paths, columns: pd.DataFrame, settings: PetrologySettings) -> Figure:
     """For each column, its melts' paths beside its layers, on one vertical scale."""
     figure = new_figure(PAGE, 0.7 + 2.7 * len(settings.columns))

@@ -7,6 +7,7 @@ from crustflow.config.relocation import RelocationSettings
 from crustflow.formats.stations import station_codes
 from crustflow.relocation.flat_times import vertical_time
 from crustflow.runtime.logs import log
+from crustflow.runtime.station_names import StationNames
 
 # Names that are taken for the first arrival. Case matters: pP and sS are not among them.
 FIRST_ARRIVAL = r"([PpSs])[gnbGNB*1]?"
@@ -15,17 +16,21 @@ NO_NETWORK = ("", "XX")
 
 def _rows_in(table: pd.DataFrame, picks: pd.DataFrame) -> np.ndarray:
     """Each pick's row in a table of stations: -1 for none, and -2 for more than one."""
-    rows = {}
-    networks, names = table["network"].to_numpy(), table["station"].to_numpy()
-    unnamed = np.isin(networks, NO_NETWORK)
-    for network, station in set(zip(picks["network"], picks["station"], strict=True)):
-        named = names == station
-        found = np.flatnonzero(named & (networks == network))
-        if not len(found):
-            found = np.flatnonzero(named & (unnamed | (network in NO_NETWORK)))
-        rows[network, station] = found[0] if len(found) == 1 else -1 - (len(found) > 1)
-    pairs = zip(picks["network"], picks["station"], strict=True)
-    return np.array([rows[pair] for pair in pairs], int)
+
+    def names(rows: pd.DataFrame) -> pd.Series:
+        return station_codes(rows).mask(rows["network"].isin(NO_NETWORK), rows["station"])
+
+    codes, wanted = names(table).to_numpy(), names(picks)
+    known, rows = StationNames(codes), {}
+    for name in wanted.unique():
+        found, bare = known.matching(name), known.matching(name.rpartition(".")[2])
+        # A row that states no network serves any, and is the best for a pick that states none.
+        unnamed = [code for code in bare if "." not in code]
+        at = np.flatnonzero(
+            np.isin(codes, (found or unnamed) if "." in name else (unnamed or found))
+        )
+        rows[name] = at[0] if len(at) == 1 else -1 - (len(at) > 1)
+    return np.array([rows[name] for name in wanted], int)
 
 
 def match_arrivals(

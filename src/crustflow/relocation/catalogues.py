@@ -4,28 +4,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from crustflow.formats.units import with_units
 from crustflow.relocation.dips import fit_dip, layered_hypocentres
 from crustflow.relocation.slab_scan import shift_km
-
-UNITS = {
-    "km": "km",
-    "s": "s",
-    "deg": "degree",
-    "latitude": "degrees_north",
-    "longitude": "degrees_east",
-}
 
 
 def catalogue_product(events: pd.DataFrame, grid: xr.Dataset | None) -> xr.Dataset:
     """The table by `event_id` and, as `grid_*`, the source corrections if there is a grid."""
     product = xr.Dataset(coords={"event_id": events["event_id"].to_numpy(str)})
     for name, column in events.drop(columns="event_id").items():
-        values = column.to_numpy(str if column.dtype.kind == "O" else None)
-        units = UNITS.get(str(name).rpartition("_")[2], "1")
-        product[name] = ("event_id", values, {"units": units} if values.dtype.kind in "fi" else {})
+        product[name] = ("event_id", column.to_numpy(str if column.dtype.kind == "O" else None))
     if grid is not None:
         product.update(grid.rename({name: f"grid_{name}" for name in grid.data_vars}))
-    return product
+    return with_units(product)
 
 
 def recovery_table(events: pd.DataFrame, dips: pd.DataFrame, planted: pd.DataFrame) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from crustflow.earth.geodesy import mean_position
-from crustflow.relocation.slabs import Frame
+from crustflow.earth.plane import Plane
 
 FEWEST_EVENTS = 10
 HUBER = 1.345
@@ -20,8 +20,8 @@ def fit_dip(events: pd.DataFrame, depth_km: tuple[float, float]) -> dict[str, fl
     events = events[events["depth_km"].between(*depth_km)]
     if len(events) < FEWEST_EVENTS:
         return dict.fromkeys(DIP_FIELDS, np.nan) | {"n_events": len(events)}
-    frame = Frame(*mean_position(events["latitude"], events["longitude"]))
-    east, north = frame.to_km(events["latitude"], events["longitude"])
+    frame = Plane(*mean_position(events["latitude"], events["longitude"]))
+    east, north = frame.to_xy(events["latitude"], events["longitude"])
     depth, one = events["depth_km"].to_numpy(), np.ones(len(events))
     _, *deepening = np.linalg.lstsq(np.column_stack([one, east, north]), depth)[0]
     azimuth, weight = np.arctan2(*deepening), one

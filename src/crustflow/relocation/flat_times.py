@@ -4,7 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array
+from crustflow.runtime.errors import InputError
+from crustflow.runtime.kernels import kernel
 
 
 class FlatTimes(NamedTuple):
@@ -77,7 +79,9 @@ def flat_times(top_km: Any, vp_km_s: Any, distance_km: Any, depth_km: Any) -> Fl
     10.0
     """
     distance, depth = np.broadcast_arrays(distance_km, depth_km)
-    arrays = (np.array(one, float).ravel() for one in (top_km, vp_km_s, distance, depth))
+    arrays = [np.array(one, float).ravel() for one in (top_km, vp_km_s, distance, depth)]
+    if not (arrays[0].size == arrays[1].size > 0 and np.all(arrays[1] > 0)):
+        raise InputError("Flat layers need a top and a positive velocity each.")
     return FlatTimes(*_first_arrivals(*arrays).reshape(3, *distance.shape))
 
 

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crustflow.relocation.rays import ARRIVED, SLOWNESS_X, SLOWNESS_Y, TIME, Medium, shoot
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array
+from crustflow.runtime.kernels import kernel
 
 WIDEST_TAKE_OFF_DEG = 130
 REFINEMENTS = 7

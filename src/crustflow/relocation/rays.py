@@ -10,7 +10,8 @@ import numpy as np
 
 from crustflow.earth.geodesy import EARTH_RADIUS_KM
 from crustflow.relocation.slabs import SPACING_KM, Slab, ramp
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array, require_finite
+from crustflow.runtime.kernels import kernel
 
 DEPTH_STEP_KM = 0.05
 DEPTHS_KM = np.arange(0, 900, DEPTH_STEP_KM)
@@ -165,6 +166,8 @@ def _trace_all(medium: Medium, start: Array, aims: Array, reach: float) -> Array
 
 
 def _start_and_aims(source: Any, take_off_deg: Array) -> tuple[Array, Array]:
+    require_finite(source=np.array(source, float), take_off_deg=take_off_deg)
+
     def tilted(angles: Array) -> Array:
         size = np.hypot(angles[..., :1], angles[..., 1:])
         return np.concatenate([angles * np.sinc(size / np.pi), np.cos(size)], axis=-1)

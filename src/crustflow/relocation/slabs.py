@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crustflow.earth.geodesy import destination, wrap_longitude
+from crustflow.earth.geodesy import wrap_longitude
+from crustflow.earth.plane import Plane
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
 
@@ -14,31 +15,9 @@ SPACING_KM = 4.0
 CONTINUED_KM = 300.0
 
 
-class Frame(NamedTuple):
-    """An azimuthal equidistant map in km, with y towards `azimuth_deg` and x to its right."""
-
-    latitude: float
-    longitude: float
-    azimuth_deg: float = 0.0
-
-    def to_km(self, latitude: Any, longitude: Any) -> tuple[Array, Array]:
-        """x and y of some points."""
-        from pyproj import Geod
-
-        points = np.broadcast_arrays(self.longitude, self.latitude, longitude, latitude)
-        azimuth, _, metres = Geod(ellps="WGS84").inv(*np.array(points, float))
-        turn = np.radians(azimuth - self.azimuth_deg)
-        return metres * np.sin(turn) / 1000, metres * np.cos(turn) / 1000
-
-    def to_degrees(self, x_km: Any, y_km: Any) -> tuple[Array, Array]:
-        """Latitude and longitude of some points."""
-        azimuth = np.degrees(np.arctan2(x_km, y_km)) + self.azimuth_deg
-        return destination(self.latitude, self.longitude, azimuth, np.hypot(x_km, y_km))
-
-
-def facing_down_dip(frame: Frame, latitude: Any, longitude: Any, depth_km: Any) -> Frame:
+def facing_down_dip(frame: Plane, latitude: Any, longitude: Any, depth_km: Any) -> Plane:
     """`frame`, turned to the direction in which a plane through some points deepens."""
-    x, y = frame.to_km(latitude, longitude)
+    x, y = frame.to_xy(latitude, longitude)
     _, right, ahead = np.linalg.lstsq(np.column_stack([np.ones_like(x), x, y]), depth_km)[0]
     azimuth = frame.azimuth_deg + np.degrees(np.arctan2(right, ahead))
     return frame._replace(azimuth_deg=float(azimuth % 360))
@@ -62,9 +41,9 @@ class Contours(NamedTuple):
         """Latitude, longitude and depth wherever the surface is given."""
         return self.latitude, self.longitude, self.depth_km
 
-    def sample(self, frame: Frame, x_km: Array, y_km: Array) -> Array:
+    def sample(self, frame: Plane, x_km: Array, y_km: Array) -> Array:
         """Depths on the grid of two axes, and NaN where there is no slab."""
-        x, y = frame.to_km(self.latitude, self.longitude)
+        x, y = frame.to_xy(self.latitude, self.longitude)
         levels, lines = np.unique(self.depth_km), []
         for level in levels:
             along, first = np.unique(x[self.depth_km == level], return_index=True)
@@ -97,11 +76,11 @@ class DepthGrid(NamedTuple):
         rows, columns = np.nonzero(np.isfinite(self.depth_km))
         return self.latitude[rows], self.longitude[columns], self.depth_km[rows, columns]
 
-    def sample(self, frame: Frame, x_km: Array, y_km: Array) -> Array:
+    def sample(self, frame: Plane, x_km: Array, y_km: Array) -> Array:
         """Depths on the grid of two axes, and NaN where there is no slab."""
         from scipy.interpolate import interpn
 
-        latitude, longitude = frame.to_degrees(x_km[:, None], y_km[None, :])
+        latitude, longitude = frame.from_xy(x_km[:, None], y_km[None, :])
         places = (latitude, wrap_longitude(longitude, float(self.longitude.mean())))
         return interpn((self.latitude, self.longitude), self.depth_km, places, bounds_error=False)
 
@@ -120,7 +99,7 @@ def ramp(distance_km: Array, width_km: float) -> Array:
 class Slab:
     """Grids by x and y, both along `axis_km`. `edge_km` is the distance inside the outline."""
 
-    frame: Frame
+    frame: Plane
     axis_km: Array
     top_km: Array
     base_km: Array
@@ -174,7 +153,7 @@ def _straightened(depth: Array, y_km: Array, below_km: float, dip_deg: float) ->
 
 def build_slab(
     surface: Contours | DepthGrid,
-    frame: Frame,
+    frame: Plane,
     reach_km: float,
     contrast: float,
     thickness_km: float = 80,

@@ -32,7 +32,7 @@ Corrector = Callable[[pd.DataFrame, pd.DataFrame], Corrections]
 
 def on_map(slab: Slab, events: pd.DataFrame) -> Array:
     """Rows of x, y and depth."""
-    x, y = slab.frame.to_km(events["latitude"], events["longitude"])
+    x, y = slab.frame.to_xy(events["latitude"], events["longitude"])
     return np.column_stack([x, y, events["depth_km"]])
 
 
@@ -40,7 +40,7 @@ def _pairs(slab: Slab, picks: pd.DataFrame) -> tuple[Array, pd.Index, Array]:
     """Each pick's station as a number, and the stations' codes and places on the map."""
     column, codes = pd.factorize(station_codes(picks))
     sites = picks.iloc[np.unique(column, return_index=True)[1]]
-    return column, codes, np.column_stack(slab.frame.to_km(sites["latitude"], sites["longitude"]))
+    return column, codes, slab.frame.to_km(sites["latitude"], sites["longitude"])
 
 
 def traced_corrections(earth: SlabEarth, threads: int = 1) -> Corrector:
@@ -77,7 +77,7 @@ def trace_grid(
     _, codes, stations = _pairs(slab, picks)
     sources = np.stack([x, y, depth], axis=-1).reshape(-1, 3)
     delay_s, shadow = earth.delays(sources, stations, threads=threads)
-    latitude, longitude = slab.frame.to_degrees(x, y)
+    latitude, longitude = slab.frame.from_xy(x, y)
     dims, shape = (*GRID_AXES, "station"), (*x.shape, len(codes))
     coords = {name: (name, axis, {"units": "km"}) for name, axis in zip(dims, axes, strict=False)}
     return xr.Dataset(

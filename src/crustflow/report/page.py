@@ -17,7 +17,7 @@ from PIL import Image
 
 from crustflow import __version__
 from crustflow.config.region import Region
-from crustflow.figures.style import PAGE, new_figure, save_figure
+from crustflow.figures.style import PAGE, new_figure, save_figure, styled
 from crustflow.figures.survey import draw_stations
 from crustflow.formats.stations import station_codes
 from crustflow.formats.tables import read_table
@@ -95,6 +95,7 @@ def _rejections(path: Path) -> Table:
     return _table("Station-event pairs by outcome", path.name, table)
 
 
+@styled
 def draw_map(stations: pd.DataFrame, paths: Iterable[str | Path], source: str) -> None:
     """The map of the stations that have a position."""
     figure = new_figure(PAGE, 4.4)

@@ -1,50 +1,30 @@
-"""Array types and the one decorator for compiled kernels."""
+"""The array type, and the checks that stand between a user's arrays and a kernel."""
 
-import fcntl
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
+from crustflow.runtime.errors import InputError
+from crustflow.runtime.kernels import kernel as kernel  # Its released place.
+
 Array = NDArray[Any]
-Function = TypeVar("Function", bound=Callable[..., Any])
-_locked_files: set[str] = set()
 
 
-@contextmanager
-def _alone_with(source: str) -> Iterator[None]:
-    """Wait until no other process is compiling this file's kernels.
-
-    Jobs that start together then compile once between them, and cannot interleave their writes to
-    numba's cache. Locking the source itself needs no place to write.
-    """
-    if source in _locked_files:
-        yield
-        return
-    with Path(source).open("rb") as file:
-        with suppress(OSError):  # Some network file systems have no such locks.
-            fcntl.flock(file, fcntl.LOCK_EX)
-        _locked_files.add(source)
-        try:
-            yield
-        finally:
-            _locked_files.remove(source)
+def grid_axis(limits: tuple[float, float], step: float) -> Array:
+    """Nodes from the first limit to the last that fits."""
+    return (limits[0] + step * np.arange(int((limits[1] - limits[0]) / step + 1e-6) + 1)).round(9)
 
 
-def kernel(function: Function) -> Function:
-    """Compile with numba, and keep the result beside the source or else in the user's cache.
+def require_finite(**arrays: Any) -> None:
+    """Raise an InputError that names the first array with a NaN or an infinity."""
+    for name, values in arrays.items():
+        if not np.isfinite(values).all():
+            raise InputError(f"{name} holds NaN or infinity. Leave those records or rows out.")
 
-    Sums may be reordered so that loops vectorise, but NaN and infinity keep their meaning.
-    """
-    import numba  # Deferred: modules that only need `Array` skip half a second of import.
 
-    options: Any = {"fastmath": {"contract", "reassoc", "arcp", "nsz"}, "error_model": "numpy"}
-    compiled = numba.njit(**options)(function)
-    if compiled is function:  # NUMBA_DISABLE_JIT is set.
-        return function
-    with suppress(RuntimeError):  # With nowhere to write, each process compiles for itself.
-        compiled.enable_caching()
-    compiled.compile = _alone_with(function.__code__.co_filename)(compiled.compile)
-    return compiled
+def require_lags(time_s: Array) -> None:
+    """Raise an InputError unless these are two or more evenly spaced, rising times."""
+    steps = np.diff(time_s) if np.ndim(time_s) == 1 else np.empty(0)
+    if not (steps.size and steps.min() > 0 and steps.max() < 1.01 * steps.min()):
+        raise InputError("time_s must hold two or more times in seconds that rise by one step.")

@@ -2,20 +2,13 @@
 
 import logging
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from crustflow.runtime.errors import InputError, did_you_mean
+from crustflow.runtime.errors import InputError
 
 log = logging.getLogger("crustflow")
-
-
-def warn_of_unknown(place: str, names: Iterable[str], known: Collection[str]) -> None:
-    """Say which station names in a file or section match none: they are usually typing slips."""
-    if unknown := sorted(set(names) - set(known)):
-        hint = did_you_mean(unknown[0], known) if len(unknown) == 1 else ""
-        log.warning("%s names %s, which the region lacks. %s", place, ", ".join(unknown), hint)
 
 
 @contextmanager

@@ -1,13 +1,14 @@
 """Calibrated compliance for a region: its curves, and a row for each station and each day."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import pandas as pd
 import xarray as xr
 
 from crustflow.config.seafloor import SeafloorSettings
-from crustflow.runtime.errors import InputError, RejectedRecord, did_you_mean
+from crustflow.runtime.errors import InputError, RejectedRecord
 from crustflow.runtime.logs import log
+from crustflow.runtime.station_names import StationNames
 from crustflow.seafloor.compliance import CURVE_FIELDS, StationCompliance, station_compliance
 from crustflow.seafloor.gauge_gain import station_gain
 from crustflow.seafloor.records import water_depth_m
@@ -29,11 +30,12 @@ DAY_FIELDS = [
 ]
 
 
-def require_known(names: Iterable[str], codes: Iterable[str]) -> None:
+def require_known(names: Collection[str], codes: Iterable[str]) -> None:
     """Refuse a gain for a station that the region lacks: ignoring a slip would scale a curve."""
-    known = [name for code in codes for name in (code, code.partition(".")[2])]
-    for name in sorted(set(names) - set(known)):
-        raise InputError(f"seafloor.gain.known names {name}. {did_you_mean(name, known)}")
+    known = StationNames(codes)
+    for name in known.unknown(names):
+        raise InputError(f"seafloor.gain.known names {name}. {known.hint(name)}")
+    known.review("seafloor.gain.known", names)
 
 
 def calibrated_compliance(

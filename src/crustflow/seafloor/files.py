@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from crustflow.formats.events import is_xml
-from crustflow.formats.stations import station_codes
+from crustflow.formats.stations import named_in, station_codes, written_names
 from crustflow.formats.tables import Column, read_user_table
+from crustflow.formats.xml_files import is_xml
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
 from crustflow.runtime.paths import matching_files
+from crustflow.runtime.station_names import StationNames
 
 NAMES = (Column("network", "text", required=False), Column("station", "text"))
 COMPLIANCE_COLUMNS = (
@@ -40,17 +41,14 @@ Name = tuple[str, str]
 
 def of_stations(table: pd.DataFrame, stations: pd.DataFrame, path: str) -> pd.DataFrame:
     """A user's table with the network and station of `stations`, which it names either way."""
-    codes = station_codes(stations)
-    counts = stations["station"].value_counts()
-    known = dict(zip(stations["station"], codes, strict=True)) | {code: code for code in codes}
-    plain = (table["network"] == "") | table["station"].str.contains(".", regex=False)
-    names = table["station"].where(plain, station_codes(table))
-    for name in set(names) & set(counts.index[counts > 1]):
-        raise InputError(f"{path}: several networks have a station {name}. Write NET.{name}.")
-    if unknown := sorted(set(names) - set(known)):
+    known, names = StationNames(station_codes(stations)), written_names(table)
+    for name in names.unique():
+        if len(known.matching(name)) > 1:
+            raise InputError(f"{path}: several networks have a station {name}. Write NET.{name}.")
+    if unknown := known.unknown(names):
         log.warning("%s: data.stations lacks %s, which is not used.", path, ", ".join(unknown))
-    found = [known[name].split(".", 1) for name in names if name in known]
-    table = table[names.isin(known)].reset_index(drop=True)
+    found = [code.split(".", 1) for name in names for code in known.matching(name)]
+    table = table[~names.isin(unknown)].reset_index(drop=True)
     return table.assign(network=[one[0] for one in found], station=[one[1] for one in found])
 
 
@@ -94,12 +92,11 @@ def describe_stations(
     for file in matching_files(listed) if isinstance(listed, str) else []:
         if is_xml(file):
             continue
-        for row in read_user_table(file, columns).itertuples():
+        table = read_user_table(file, columns)
+        for name, row in zip(written_names(table), table.itertuples(), strict=True):
             if row.gauge.upper() not in GAUGES:
                 raise InputError(f"{file}: gauge is {row.gauge!r}. Write DPG or APG, or nothing.")
-            own = stations["station"].eq(row.station)
-            own &= stations["network"].eq(row.network) | (row.network == "")
-            stations.loc[own, list(DESCRIPTIONS)] = (
+            stations.loc[named_in(stations, [name]), list(DESCRIPTIONS)] = (
                 GAUGES[row.gauge.upper()], row.segment, row.province,
             )  # fmt: skip
     for code, row in zip(station_codes(channels), channels.itertuples(), strict=True):

@@ -14,8 +14,9 @@ import numba
 import numpy as np
 
 from crustflow.earth.layers import LayeredModel
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.kernels import kernel
 
 STEP = 3.0
 # Below this many 1/k of an evanescent layer, nothing is felt in double precision.
@@ -280,6 +281,7 @@ NO_GRADIENT = np.empty((0, 0, 0))
 
 
 def _checked(model: LayeredModel, frequency_hz: Any, depth_m: float, gradient: Array) -> Array:
+    model.require_layers()
     frequency = np.array(frequency_hz, float, ndmin=1)
     result, finite = _at_frequencies(*model, frequency, float(depth_m), gradient)
     if not finite:

@@ -14,6 +14,7 @@ from crustflow.formats.waveforms import epoch_seconds
 from crustflow.forward.pulses import butterworth
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
+from crustflow.runtime.station_names import names_for
 from crustflow.seafloor.records import (
     RAYLEIGH_MARGIN_S,
     Component,
@@ -136,9 +137,8 @@ def station_gain(
     station: pd.Series, events: pd.DataFrame, known: Mapping[str, float]
 ) -> dict[str, Any]:
     """The gain to apply at a station, and where it comes from, given its rows of EVENT_FIELDS."""
-    for name in (f"{station['network']}.{station['station']}", station["station"]):
-        if name in known:
-            return {"gain": known[name], "gain_from": "setting"}
+    if names := names_for(f"{station['network']}.{station['station']}", known):
+        return {"gain": known[names[0]], "gain_from": "setting"}
     if station["gauge"] == "absolute":
         return {"gain": 1.0, "gain_from": "absolute gauge"}
     gains = events["gain"].dropna().astype(float)

@@ -7,6 +7,7 @@ import xarray as xr
 from scipy.optimize import minimize
 
 from crustflow.config.seafloor import StationInversionSettings
+from crustflow.formats.units import with_units
 from crustflow.runtime.arrays import Array
 from crustflow.seafloor.forward import compliance_gradient
 from crustflow.seafloor.model import PARAMETERS, derived, seafloor_model, vs_profile
@@ -68,17 +69,6 @@ def selection_weights(chi_compliance: Array, chi_ps: Array | None = None) -> Arr
     return weight / weight.sum()
 
 
-def _units(name: str) -> dict[str, str]:
-    endings = {"_km_s": "km/s", "_km": "km", "_per_pa": "1/Pa", "_s": "s", "_hz": "Hz"}
-    return {"units": next((unit for end, unit in endings.items() if name.endswith(end)), "1")}
-
-
-def _with_units(dataset: xr.Dataset) -> xr.Dataset:
-    for name, variable in dataset.variables.items():
-        variable.attrs = variable.attrs or _units(str(name))
-    return dataset
-
-
 def _model_draws(x: Array, depth_km: float) -> xr.Dataset:
     """Models (chain, draw, parameter) as named variables."""
     named = dict(zip(PARAMETERS, np.moveaxis(x, -1, 0), strict=True)) | derived(x)
@@ -128,7 +118,7 @@ def _profiles(posterior: Posterior, x: Array, weight: Array, density: Any) -> xr
         "frequency_hz": data.frequency_hz,
         "parameter": list(PARAMETERS),
     }
-    return _with_units(xr.Dataset(variables, axes, {"water_depth_m": data.water_depth_m}))
+    return with_units(xr.Dataset(variables, axes, {"water_depth_m": data.water_depth_m}))
 
 
 def _observed(data: SeafloorData) -> xr.Dataset:
@@ -212,5 +202,5 @@ def invert_seafloor(
         "prior": _model_draws(posterior.prior(PRIOR_DRAWS, random)[None], posterior.depth_km),
         "observed_data": _observed(data),
     }
-    draws = {name: _with_units(group) for name, group in groups.items()}
+    draws = {name: with_units(group) for name, group in groups.items()}
     return SeafloorResult(row, draws, _profiles(posterior, x, weight, settings.density_g_cm3))

@@ -10,7 +10,8 @@ import numpy as np
 
 from crustflow.earth.layers import LayeredModel
 from crustflow.earth.rocks import BROCHER_VP
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array
+from crustflow.runtime.kernels import kernel
 
 PARAMETERS = (
     "top_vs_km_s", "base_vs_km_s", "spline1_km_s", "spline2_km_s", "spline3_km_s", "spline4_km_s",

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crustflow.config.seafloor import StationInversionSettings
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array, require_finite
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.kernels import kernel
 from crustflow.seafloor.forward import layered_compliance, ocean_waves
 from crustflow.seafloor.model import (
     BASE_VP,
@@ -179,10 +180,22 @@ def _bounds(settings: StationInversionSettings, joint: bool) -> Array:
     return bounds
 
 
+def _require_usable(data: SeafloorData) -> None:
+    curve = data.frequency_hz, data.compliance_per_pa, data.sigma_per_pa
+    if {np.shape(one) for one in curve} != {(max(np.size(curve[0]), 1),)}:
+        raise InputError("Give one compliance and one sigma for each of one or more frequencies.")
+    sigma_s = [data.sigma_s] if np.isfinite(data.delay_s) else []
+    positive = np.r_[data.water_depth_m, data.frequency_hz, data.sigma_per_pa, sigma_s]
+    require_finite(compliance_per_pa=data.compliance_per_pa)
+    if not np.all((positive > 0) & np.isfinite(positive)):
+        raise InputError("The water depth, the frequencies and every sigma must be positive.")
+
+
 class Posterior:
     """One station's posterior, as a function of `size` unbounded coordinates."""
 
     def __init__(self, data: SeafloorData, settings: StationInversionSettings) -> None:
+        _require_usable(data)
         self.data = data
         self.joint = bool(settings.use_ps and np.isfinite(data.delay_s))
         self.size = COUNT if self.joint else COUNT - 2

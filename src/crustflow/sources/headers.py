@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from crustflow.earth.geodesy import distance_azimuth
+from crustflow.formats.event_ids import numbered, time_names
 from crustflow.formats.events import EVENT_COLUMNS, tidy_events
 from crustflow.formats.stations import STATION_COLUMNS, tidy_stations
 from crustflow.formats.waveforms import epoch_seconds
@@ -91,9 +92,7 @@ def events_from_headers(
     number = (~(step <= [1e-4, 1e-4, apart_s]).all(axis=1)).cumsum()
     events = rows.groupby(number).first().sort_values("seconds", kind="stable")
     events["time"] = pd.to_datetime((events["seconds"] * 1e3).round(), unit="ms")
-    names = events["time"].dt.strftime("%Y%m%dT%H%M%S").astype(str)
-    repeat = names.groupby(names).cumcount()
-    events["event_id"] = names.where(repeat == 0, names + "_" + repeat.astype(str))
+    events["event_id"] = numbered(time_names(events["time"]))
     ids = number.map(events["event_id"]).reindex(facts.index).astype(object).fillna("")
     return tidy_events(events[[column.name for column in EVENT_COLUMNS]]), ids
 

@@ -9,7 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from crustflow.forward.pulses import fast_length, gaussian, pulse_height
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array, require_finite
+from crustflow.runtime.errors import InputError
+from crustflow.runtime.kernels import kernel
+
+MOST_LAGS = 1 << 20
 
 
 class Deconvolved(NamedTuple):
@@ -31,6 +35,11 @@ def lag_numbers(window_s: tuple[float, float], step_s: float) -> Array:
 
 
 def _transform(horizontals: Array, vertical: Array, lags: Array) -> tuple[Array, Array, int]:
+    require_finite(horizontals=horizontals, vertical=vertical)
+    if not np.any(vertical):
+        raise InputError("The vertical is zero throughout, so nothing can be divided by it.")
+    if not 0 < lags.size <= MOST_LAGS:
+        raise InputError(f"There are {lags.size:,} lags. Ask for 1 to {MOST_LAGS:,}.")
     # Long enough that no difference between two lags wraps around.
     length = fast_length(max(vertical.size + lags.size, vertical.size + int(np.abs(lags).max())))
     return np.fft.rfft(horizontals, length), np.fft.rfft(vertical, length), length
@@ -89,7 +98,7 @@ def _place_spikes(
     # As integers, the bits of a float's magnitude sort as it does. With the lag in the lowest
     # bits, one vectorised integer maximum finds the largest value and its place.
     bits = correlation.view(np.int64)
-    lag_mask = (1 << 20) - 1
+    lag_mask = MOST_LAGS - 1
     size_mask = 0x7FFFFFFFFFFFFFFF & ~lag_mask
     for _ in range(max_spikes):
         largest = 0

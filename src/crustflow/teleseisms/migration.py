@@ -1,7 +1,10 @@
 """Depth conversion of receiver functions as Ps, PpPs and PpSs, and their coherent stack."""
 
+from typing import Any
+
 import numpy as np
 
+from crustflow.earth.geodesy import destination
 from crustflow.earth.layers import PHASES, POLARITIES, LayeredModel, vertical_slowness
 from crustflow.forward.pulses import pulse_height
 from crustflow.runtime.arrays import Array
@@ -28,6 +31,22 @@ def conversion_offset_km(model: LayeredModel, slowness_s_km: Array, depth_km: Ar
     """How far towards the source the S leg lies, over (ray, depth). All three phases end on it."""
     slowness = slowness_s_km[:, None]
     return _down_to(model, slowness / vertical_slowness(model.vs_km_s, slowness), depth_km)
+
+
+def piercing_places(
+    place: tuple[float, float],
+    model: LayeredModel,
+    slowness_s_km: Array,
+    back_azimuth_deg: Array,
+    depth_km: Any,
+) -> tuple[Array, Array, Array]:
+    """Latitude, longitude and distance in km at which each ray's S leg crosses `depth_km`.
+
+    `place` is the station's, and the depth is one for all rays or one for each.
+    """
+    depths, own = np.unique(np.broadcast_to(depth_km, slowness_s_km.shape), return_inverse=True)
+    offset_km = conversion_offset_km(model, slowness_s_km, depths)[np.arange(own.size), own]
+    return *destination(*place, back_azimuth_deg, offset_km), offset_km
 
 
 def to_depth(

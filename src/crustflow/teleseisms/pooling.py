@@ -11,7 +11,7 @@ import xarray as xr
 from crustflow.earth.geodesy import mean_position
 from crustflow.formats.products import read_product
 from crustflow.formats.receiver_functions import PER_TRACE, one_width, rf_dataset
-from crustflow.formats.stations import site_names, station_codes
+from crustflow.formats.stations import station_codes
 from crustflow.forward.stacked_rf import pulses_of
 from crustflow.runtime.arrays import Array
 
@@ -32,12 +32,6 @@ class Stack(NamedTuple):
     """The same, steadied so that a misfit can divide by it."""
     correlation_s: float
     """The time between independent samples of the squared noise."""
-
-
-def site_members(stations: pd.DataFrame, sites: Mapping[str, list[str]]) -> dict[str, list[str]]:
-    """Each site's stations as ``NET.STA``, in the order of the station table."""
-    grouped = station_codes(stations).groupby(site_names(stations, sites), sort=False)
-    return {str(name): codes.tolist() for name, codes in grouped}
 
 
 def pool_stations(name: str, stations: Sequence[xr.Dataset]) -> xr.Dataset:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.earth.geodesy import distance_azimuth
+from crustflow.formats.event_ids import numbered
 from crustflow.forward.p_times import first_p
 from crustflow.runtime.arrays import Array
 
@@ -52,11 +53,8 @@ def screen_events(
     }
     said = [np.where(applies, text, "") for text, applies in notes.items()]
     # Later steps know a record by its event, so two earthquakes may not share a name.
-    repeat = events.groupby("event_id").cumcount()
     return events.assign(
-        event_id=events["event_id"].where(
-            repeat == 0, events["event_id"] + "_" + repeat.astype(str)
-        ),
+        event_id=numbered(events["event_id"]),
         depth_km=depth.fillna(DEFAULT_DEPTH_KM).clip(lower=0),
         reason=np.select(list(tests.values()), list(tests), ""),
         note=["; ".join(filter(None, row)) for row in zip(*said, strict=True)],

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from crustflow.figures.maps import RegionMap
-from crustflow.figures.style import BLUE, GREEN, PAGE, PURPLE, SKY, colour_map, new_figure
+from crustflow.figures.style import BLUE, GREEN, PAGE, PURPLE, SKY, colour_map, new_figure, styled
 from crustflow.runtime.arrays import Array
 
 # Above this, direct P and the upper crust would set the colour scale.
@@ -87,6 +87,7 @@ def _picks(axes: Axes, picks: pd.DataFrame, field: str) -> None:
     axes.plot(picks["distance_km"].repeat(2), depths, ".", color=colour, markersize=2, label=label)
 
 
+@styled
 def plot_profile(profiles: xr.Dataset, picks: pd.DataFrame, name: str) -> Figure:
     """Where a profile lies, its stack and its picks.
 
@@ -94,7 +95,7 @@ def plot_profile(profiles: xr.Dataset, picks: pd.DataFrame, name: str) -> Figure
     hold the joint inversion's surfaces are drawn too.
     """
     line = profiles.isel(point=profiles["profile"].values == name)
-    picks, with_models = picks[picks["profile"].astype(str) == name], "vs_km_s" in profiles
+    picks, with_models = picks[picks["profile"] == name], "vs_km_s" in profiles
     images = {
         "stack": (f"Coherent stack of {line.attrs['phases'].replace(' ', ', ')}", "Amplitude")
     }

@@ -10,8 +10,9 @@ from crustflow.config.ccp import CcpSettings
 from crustflow.earth.geodesy import destination
 from crustflow.earth.layers import PHASES, LayeredModel
 from crustflow.earth.plane import Plane
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.kernels import kernel
 from crustflow.runtime.logs import log
 from crustflow.teleseisms.migration import (
     above,
@@ -227,5 +228,5 @@ def _dataset(fields: dict[str, Array], grid: Grid, places: Array) -> xr.Dataset:
     return xr.Dataset(
         {name: (axes, x, {"units": VELOCITY_FIELDS.get(name, "1")}) for name, x in fields.items()},
         coords,
-        {"centre": list(grid.plane), "spacing_km": grid.spacing_km, "datum": "sea level"},
+        {"centre": list(grid.plane[:2]), "spacing_km": grid.spacing_km, "datum": "sea level"},
     )

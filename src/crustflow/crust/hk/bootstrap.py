@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crustflow.config.hk import StationHkSettings
+from crustflow.crust.hk.grid import require_stackable
 from crustflow.earth.layers import POLARITIES, delays_per_km
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array
+from crustflow.runtime.kernels import kernel
 
 # Draws that round to one Vp share its amplitudes, and their stacks are one matrix product.
 VP_STEPS_PER_SIGMA = 3
@@ -86,6 +88,7 @@ def bootstrap_hk(
     random: np.random.Generator,
 ) -> Bootstrap:
     """Repeat the search for each draw, and the same draws at a lower and a higher mean Vp."""
+    require_stackable(radial, time_s, slowness_s_km, depth_km, vpvs)
     own, count, step_s = settings.bootstrap, len(radial), time_s[1] - time_s[0]
     times_drawn = random.multinomial(count, np.full(count, 1 / count), own.draws)
     weights = draw_weights(settings.weights, own.weight_spread, own.draws, random) * POLARITIES
@@ -98,7 +101,7 @@ def bootstrap_hk(
     vp = settings.vp_km_s + offsets + own.vp_shift_km_s * np.array([[-1], [0], [1]])
     vp = np.maximum(vp, settings.vp_km_s / 2).round(9)
 
-    traces = np.pad(np.nan_to_num(radial), ((0, 0), (0, 2))).astype("f4")
+    traces = np.pad(radial, ((0, 0), (0, 2))).astype("f4")
     maxima = np.empty((*vp.shape, 2))
     for value in np.unique(vp):
         rates = delays_per_km(value, vpvs[:, None], slowness_s_km).swapaxes(0, 1) / step_s

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from crustflow.earth.layers import PHASES, delays_per_km
-from crustflow.figures.style import PAGE, RED, YELLOW, new_figure
+from crustflow.figures.style import PAGE, RED, YELLOW, new_figure, styled
 from crustflow.figures.traces import LAG_LABEL, PHASE_COLOURS, wiggles
 
 LAGS_S = slice(-3, 28)
@@ -95,6 +95,7 @@ def _draw_sectors(axes: Axes, view: StationView, sector: int, row: int) -> None:
         _mark_slab(axes, view, -row)
 
 
+@styled
 def plot_arrivals(views: Sequence[StationView]) -> Figure:
     """A row for each station: the stack that gave its Moho, then its stacks by back-azimuth."""
     sectors = list(
@@ -118,6 +119,7 @@ def plot_arrivals(views: Sequence[StationView]) -> Figure:
     return figure
 
 
+@styled
 def plot_predictions(predictions: Sequence[xr.Dataset]) -> Figure:
     """Each station's stack, with the one that its one-layer crust predicts on the same scale."""
     columns = 1 if len(predictions) < 4 else 2

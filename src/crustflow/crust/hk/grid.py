@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crustflow.earth.layers import PHASES, POLARITIES, delays_per_km
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array, require_finite, require_lags
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.kernels import kernel
 
 
 class HkGrid(NamedTuple):
@@ -18,11 +19,6 @@ class HkGrid(NamedTuple):
     """Their weighted sum."""
     variance: Array
     """Sample variance of that sum among the traces. NaN for a single trace."""
-
-
-def grid_axis(limits: tuple[float, float], step: float) -> Array:
-    """Nodes from the first limit to the last that fits."""
-    return (limits[0] + step * np.arange(int((limits[1] - limits[0]) / step + 1e-6) + 1)).round(9)
 
 
 def mute_direct_p(radial: Array, time_s: Array, gaussian_a: float) -> Array:
@@ -80,6 +76,18 @@ def _accumulate(
                 square[k] += (w_ps * ps[k] + w_ppps * ppps[k] + w_ppss * ppss[k]) ** 2
 
 
+def require_stackable(
+    radial: Array, time_s: Array, slowness_s_km: Array, depth_km: Array, vpvs: Array
+) -> None:
+    """Raise an InputError unless every delay is a place in a trace, where a kernel may look."""
+    require_lags(time_s)
+    require_finite(radial=radial, slowness_s_km=slowness_s_km, depth_km=depth_km, vpvs=vpvs)
+    if np.shape(radial) != (len(slowness_s_km), time_s.size) or not len(radial):
+        raise InputError("radial needs a row for each slowness, and a column for each time.")
+    if time_s[0] > 0 or depth_km.min() < 0 or vpvs.min() < 1:
+        raise InputError("A stack needs traces that start by 0 s, depths from 0 and Vp/Vs from 1.")
+
+
 def stack_grid(
     radial: Array,
     time_s: Array,
@@ -90,6 +98,7 @@ def stack_grid(
     weights: tuple[float, float, float],
 ) -> HkGrid:
     """Stack each phase at its predicted delay, interpolating linearly between samples."""
+    require_stackable(radial, time_s, slowness_s_km, depth_km, vpvs)
     delays = delays_per_km(vp_km_s, vpvs[None, :], np.asarray(slowness_s_km)[:, None])
     for phase, weight, latest_s in zip(
         PHASES, weights, delays.max((1, 2)) * depth_km.max(), strict=True

@@ -8,11 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from crustflow.config.modelling import StationMidCrustSettings
-from crustflow.crust.hk.grid import grid_axis, stack_grid
+from crustflow.crust.hk.grid import stack_grid
 from crustflow.crust.hk.search import confidence_region
 from crustflow.earth.geodesy import in_sectors, parse_sector
 from crustflow.earth.layers import PHASES, POLARITIES, delays_per_km
-from crustflow.runtime.arrays import Array
+from crustflow.runtime.arrays import Array, grid_axis
 from crustflow.teleseisms.quality import direct_p
 
 BOUNDARY_COLUMNS = [

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from crustflow.earth.geodesy import mean_position, wrap_longitude
 from crustflow.figures.maps import label_longitudes
-from crustflow.figures.style import BLUE, GREEN, ORANGE, PAGE, PURPLE, RED, SKY, new_figure
+from crustflow.figures.style import BLUE, GREEN, ORANGE, PAGE, PURPLE, RED, SKY, new_figure, styled
 from crustflow.runtime.arrays import Array
 
 # The column of an estimate, of its least and of its greatest value, and its axis label.
@@ -39,6 +39,7 @@ def _with_ranges(
     )
 
 
+@styled
 def plot_along_longitude(hk: pd.DataFrame) -> Figure:
     """Depth and Vp/Vs against longitude: the free search, and the constrained one where made."""
     figure = new_figure(PAGE, 4.6)
@@ -60,6 +61,7 @@ def plot_along_longitude(hk: pd.DataFrame) -> Figure:
     return figure
 
 
+@styled
 def plot_sensitivity(hk: pd.DataFrame, sensitivity: pd.DataFrame) -> Figure:
     """Each station's result and ranges, from west to east, with those of the variants."""
     figure = new_figure(PAGE, 5.0)

@@ -9,10 +9,10 @@ from scipy import ndimage, special
 
 from crustflow.config.hk import StationHkSettings
 from crustflow.crust.hk.bootstrap import Bootstrap, bootstrap_hk
-from crustflow.crust.hk.grid import HkGrid, grid_axis, mute_direct_p, stack_grid
+from crustflow.crust.hk.grid import HkGrid, mute_direct_p, stack_grid
 from crustflow.earth.layers import PHASES
 from crustflow.formats.receiver_functions import one_width
-from crustflow.runtime.arrays import Array
+from crustflow.runtime.arrays import Array, grid_axis
 from crustflow.runtime.seeds import random_stream
 
 ESTIMATES = ("moho_km", "moho_min_km", "moho_max_km", "vpvs", "vpvs_min", "vpvs_max")

@@ -9,19 +9,20 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from crustflow.earth.layers import PHASES, delays_per_km
-from crustflow.figures.style import ORANGE, PAGE, RED, colour_map, new_figure, say_empty
+from crustflow.figures.style import (
+    ORANGE,
+    PAGE,
+    RED,
+    STAR,
+    colour_map,
+    new_figure,
+    say_empty,
+    styled,
+)
 from crustflow.figures.traces import LAG_LABEL, PHASE_COLOURS, wiggles
 from crustflow.runtime.arrays import Array
 
 MOST_TRACES = 80
-STAR: dict[str, Any] = {
-    "marker": "*",
-    "color": RED,
-    "markeredgecolor": "white",
-    "markeredgewidth": 0.5,
-    "markersize": 10,
-    "linestyle": "",
-}
 DRAWS: dict[str, Any] = {"marker": ".", "markersize": 2, "color": ORANGE, "ls": "", "zorder": 1.9}
 
 
@@ -104,6 +105,7 @@ def draw_stack(axes: Axes, search: xr.Dataset, limit: float) -> list[Any]:
     return handles
 
 
+@styled
 def plot_hk(search: xr.Dataset, traces: xr.Dataset) -> Figure:
     """The traces that were stacked, each phase's stack, and their sum with its best point."""
     result, figure = search.attrs, new_figure(PAGE, 4.6)

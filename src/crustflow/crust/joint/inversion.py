@@ -11,7 +11,8 @@ from crustflow.earth.layers import LayeredModel
 from crustflow.earth.rocks import NAFE_DRAKE, density_from_vp
 from crustflow.forward.dispersion import NoRayleighMode, rayleigh_jacobian
 from crustflow.forward.pulses import pulse_height
-from crustflow.forward.rf_jacobian import GAUSSIAN_REACH, rf_jacobian
+from crustflow.forward.rf_jacobian import rf_jacobian
+from crustflow.forward.transform import FITTING
 from crustflow.runtime.arrays import Array
 
 DENSITY_SLOPE = np.polyder(NAFE_DRAKE[::-1])
@@ -135,7 +136,7 @@ class JointProblem:
         self.traces = []
         for gaussian_a in np.unique(widths):
             # The pulse holds no higher frequency, so closer samples add work and no information.
-            kept = inside[:: max(1, int(0.5 / (GAUSSIAN_REACH * gaussian_a * (time[1] - time[0]))))]
+            kept = inside[:: max(1, int(0.5 / (FITTING.reach * gaussian_a * (time[1] - time[0]))))]
             observed = receiver_functions["radial"].values[widths == gaussian_a][:, kept]
             sigma = settings.rf_sigma * pulse_height(gaussian_a)
             weight = np.isfinite(observed) * np.sqrt(rf_share / widths.size / kept.size) / sigma

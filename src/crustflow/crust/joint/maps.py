@@ -11,7 +11,16 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from crustflow.figures.maps import RegionMap
-from crustflow.figures.style import BLUE, PAGE, PURPLE, RED, colour_map, new_figure, say_empty
+from crustflow.figures.style import (
+    BLUE,
+    PAGE,
+    PURPLE,
+    RED,
+    colour_map,
+    new_figure,
+    say_empty,
+    styled,
+)
 
 A, B = "discontinuity_a_km", "discontinuity_b_km"
 DEPTH_LABEL = "Depth below the surface (km)"
@@ -21,6 +30,7 @@ def _located(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["accepted"]].dropna(subset="b_latitude")
 
 
+@styled
 def _nothing() -> Figure:
     figure = new_figure(PAGE, 2)
     say_empty(figure.subplots(), "No accepted depth has a position. joint.csv gives the reasons.")
@@ -73,6 +83,7 @@ def _field(chart: RegionMap, field: xr.DataArray, scale: ScalarMappable) -> None
     )
 
 
+@styled
 def plot_interface_counts(table: pd.DataFrame) -> Figure:
     """Histograms and maps of the models that need one interface, and of those that need two."""
     good = _located(table)
@@ -99,6 +110,7 @@ def plot_interface_counts(table: pd.DataFrame) -> Figure:
     return figure
 
 
+@styled
 def plot_surfaces(table: pd.DataFrame, surfaces: xr.Dataset) -> Figure:
     """A and B as points and as surfaces."""
     good = _located(table)
@@ -116,6 +128,7 @@ def plot_surfaces(table: pd.DataFrame, surfaces: xr.Dataset) -> Figure:
     return figure
 
 
+@styled
 def plot_sections(table: pd.DataFrame, surfaces: xr.Dataset, sections: pd.DataFrame) -> Figure:
     """The thickness between A and B, and the sections through both."""
     good = _located(table)
@@ -154,6 +167,7 @@ def plot_sections(table: pd.DataFrame, surfaces: xr.Dataset, sections: pd.DataFr
     return figure
 
 
+@styled
 def plot_thickness(
     table: pd.DataFrame,
     surfaces: xr.Dataset,

@@ -11,22 +11,12 @@ from crustflow.crust.joint.interfaces import Scan, Simplified, scan_interfaces
 from crustflow.crust.joint.inversion import JointProblem, tied_model
 from crustflow.earth.layers import LayeredModel
 from crustflow.formats.receiver_functions import one_width
+from crustflow.formats.units import with_units
 from crustflow.forward.dispersion import NoRayleighMode, rayleigh_velocity
 from crustflow.forward.receiver_function import synthetic_rf
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.logs import log
 from crustflow.teleseisms.subsets import assign_subsets, mean_azimuth
-
-UNITS = {
-    "_km_s": "km/s",
-    "_s_km": "s/km",
-    "_km": "km",
-    "_deg": "degrees",
-    "_percent": "percent",
-    "_s": "s",
-    "_g_cm3": "g/cm3",
-    "radial": "1/s",
-}
 
 
 def _describe(scan: Scan, problem: JointProblem, model: LayeredModel) -> dict[str, Any]:
@@ -128,10 +118,7 @@ def _with_data(
     )
     for column in ("period_s", "velocity_km_s", "sigma_km_s"):
         product[column] = ("point", dispersion[column].to_numpy(float))
-    for name, variable in product.variables.items():
-        unit = next((unit for end, unit in UNITS.items() if str(name).endswith(end)), "1")
-        variable.attrs.setdefault("units", unit)
-    return product
+    return with_units(product)
 
 
 def invert_station(

@@ -21,6 +21,7 @@ from crustflow.figures.style import (
     colour_map,
     new_figure,
     say_empty,
+    styled,
 )
 from crustflow.figures.traces import LAG_LABEL
 from crustflow.formats.stations import station_codes
@@ -82,6 +83,7 @@ def _dispersion_fits(axes: Axes, result: xr.Dataset) -> None:
     axes.legend()
 
 
+@styled
 def plot_station(result: xr.Dataset, rows: pd.DataFrame) -> Figure:
     """Every subset's mean model with its interfaces, and its fit to both kinds of data."""
     figure = new_figure(PAGE, 5.6)
@@ -118,6 +120,7 @@ def best_example(table: pd.DataFrame) -> tuple[str, int]:
     return station_codes(ranked).iloc[-1], int(ranked["subset"].iloc[-1])
 
 
+@styled
 def plot_starts(result: xr.Dataset) -> Figure:
     """One subset's starting half-spaces, where each ends, and the simplified models."""
     figure = new_figure(PAGE, 4.2)

@@ -8,16 +8,17 @@ import xarray as xr
 
 from crustflow.config.joint import JointSettings
 from crustflow.crust.joint.inversion import tied_model
-from crustflow.earth.geodesy import destination
-from crustflow.earth.layers import LayeredModel, vertical_slowness
-from crustflow.formats.stations import named_in, station_codes
+from crustflow.crust.joint.station import subset_model
+from crustflow.earth.layers import LayeredModel
+from crustflow.formats.stations import Station, named_in, station_codes
 from crustflow.formats.tables import Column, read_user_table
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
+from crustflow.teleseisms.migration import piercing_places
 
 Results = Mapping[str, xr.Dataset]
-PLACE = ["network", "station", "latitude", "longitude", "elevation_m"]
+PLACE = list(Station._fields)
 DEPTHS = ["discontinuity_a_km", "discontinuity_b_km"]
 COLUMNS = [
     "network", "station", "subset", *DEPTHS, "interfaces", "fit_percent", "accepted", "reason",
@@ -33,16 +34,22 @@ DECISIONS = (Column("station", "text"), Column("subset"), Column("status", "text
 
 def _conversion_points(result: xr.Dataset, depth_km: Array) -> tuple[Array, Array]:
     """Where each subset's mean ray crosses its depth."""
-    slowness = result["mean_slowness_s_km"].values[:, None]
-    crossed = np.clip(depth_km[:, None] - result["top_km"].values, 0, result["thickness_km"].values)
-    offset = np.sum(crossed * slowness / vertical_slowness(result["vs_km_s"].values, slowness), 1)
-    azimuth, place = result["mean_back_azimuth_deg"].values, result.attrs
-    offset[np.isnan(azimuth)] = 0
-    return destination(place["latitude"], place["longitude"], np.nan_to_num(azimuth), offset)
+    station, places = Station.of(result.attrs), []
+    for number, depth in zip(result["subset"].values, depth_km, strict=True):
+        subset = result.sel(subset=number)
+        slowness, azimuth = (
+            subset["mean_slowness_s_km"].item(),
+            subset["mean_back_azimuth_deg"].item(),
+        )
+        # With no back-azimuth, a ray goes straight down.
+        ray = np.array([[0.0], [0.0]] if np.isnan(azimuth) else [[slowness], [azimuth]])
+        places.append(piercing_places(station.place, subset_model(subset), ray[0], ray[1], depth))
+    latitude, longitude, _ = np.concatenate(places, axis=1)
+    return latitude, longitude
 
 
 def _station_rows(result: xr.Dataset, settings: JointSettings) -> pd.DataFrame:
-    place = {name: result.attrs[name] for name in PLACE}
+    place = Station.of(result.attrs)._asdict()
     if result.attrs["reason"]:
         return pd.DataFrame([place | {"reason": result.attrs["reason"]}])
     scalars = {

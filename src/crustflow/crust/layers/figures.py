@@ -7,8 +7,17 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from crustflow.crust.hk.station_figure import STAR
-from crustflow.figures.style import BLUE, GREY, PAGE, RED, colour_map, new_figure, say_empty
+from crustflow.figures.style import (
+    BLUE,
+    GREY,
+    PAGE,
+    RED,
+    STAR,
+    colour_map,
+    new_figure,
+    say_empty,
+    styled,
+)
 from crustflow.figures.traces import LAG_LABEL
 
 MCD_LABEL = "Mid-crustal discontinuity"
@@ -59,6 +68,7 @@ def _draw_misfit(axes: Axes, search: xr.Dataset) -> None:
     axes.set(xlabel="MCD (km)", ylabel="Moho (km)")
 
 
+@styled
 def plot_layers(searches: Sequence[xr.Dataset]) -> Figure:
     """A row for each site. Grey bands and the red outline hold the accepted models."""
     figure = new_figure(PAGE, 0.35 + 2.7 * len(searches))

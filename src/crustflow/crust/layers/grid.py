@@ -11,11 +11,11 @@ from itertools import product
 import numpy as np
 
 from crustflow.config.layers import THINNEST_KM, SiteLayersSettings
-from crustflow.crust.hk.grid import grid_axis
 from crustflow.earth.layers import LayeredModel
 from crustflow.earth.rocks import density_from_vp
 from crustflow.forward.stacked_rf import StackPredictor
-from crustflow.runtime.arrays import Array, kernel
+from crustflow.runtime.arrays import Array, grid_axis
+from crustflow.runtime.kernels import kernel
 
 LANES = 16
 MODELS_AT_ONCE = 1024

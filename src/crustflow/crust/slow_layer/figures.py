@@ -21,6 +21,7 @@ from crustflow.figures.style import (
     RED,
     new_figure,
     say_empty,
+    styled,
 )
 from crustflow.figures.traces import LAG_LABEL
 
@@ -40,6 +41,7 @@ def _draw_profile(axes: Axes, vs: xr.DataArray, deepest_km: float, **style: obje
     axes.set(ylim=(deepest_km, 0), xlabel="Vs (km/s)", ylabel="Depth (km)")
 
 
+@styled
 def plot_class_fits(curves: xr.Dataset, fits: pd.DataFrame, sectors: Sequence[str] = ()) -> Figure:
     """For each range of back-azimuth, the four classes over the stack, and their models."""
     winners = _winners(curves, fits)
@@ -80,6 +82,7 @@ def plot_class_fits(curves: xr.Dataset, fits: pd.DataFrame, sectors: Sequence[st
     return figure
 
 
+@styled
 def plot_layer_models(stations: Sequence[xr.Dataset], fits: pd.DataFrame) -> Figure:
     """The class D model of every range in which that class is best."""
     figure = new_figure(COLUMN, 4.2)
@@ -102,6 +105,7 @@ def plot_layer_models(stations: Sequence[xr.Dataset], fits: pd.DataFrame) -> Fig
     return figure
 
 
+@styled
 def plot_pulse_map(
     stations: Sequence[xr.Dataset],
     fits: pd.DataFrame,

@@ -12,12 +12,23 @@ from matplotlib.figure import Figure
 
 from crustflow.config.relocation import RelocationSettings
 from crustflow.earth.geodesy import mean_position
+from crustflow.earth.plane import Plane
 from crustflow.figures.maps import RegionMap
-from crustflow.figures.style import BLUE, GREY, PAGE, RED, SKY, colour_map, new_figure, say_empty
+from crustflow.figures.style import (
+    BLUE,
+    GREY,
+    PAGE,
+    RED,
+    SKY,
+    colour_map,
+    new_figure,
+    say_empty,
+    styled,
+)
 from crustflow.formats.stations import named_in, station_codes
 from crustflow.relocation.dips import fit_dip, layered_hypocentres
 from crustflow.relocation.files.slabs import read_slab
-from crustflow.relocation.slabs import Frame, Slab
+from crustflow.relocation.slabs import Slab
 
 PLACE, CODES = ("latitude", "longitude"), ["network", "station"]
 STATION: dict[str, Any] = {
@@ -29,15 +40,15 @@ STATION: dict[str, Any] = {
 }
 
 
-def section_frame(events: pd.DataFrame, depth_km: tuple[float, float]) -> Frame:
+def section_frame(events: pd.DataFrame, depth_km: tuple[float, float]) -> Plane:
     """A map about the events that faces down their dip, or north if they have none."""
     azimuth = np.nan_to_num(fit_dip(events, depth_km)["azimuth_deg"])
-    return Frame(*mean_position(events["latitude"], events["longitude"]), float(azimuth))
+    return Plane(*mean_position(events["latitude"], events["longitude"]), float(azimuth))
 
 
-def down_dip(frame: Frame, table: pd.DataFrame) -> Any:
+def down_dip(frame: Plane, table: pd.DataFrame) -> Any:
     """Each row's distance along the section."""
-    return frame.to_km(table["latitude"], table["longitude"])[1]
+    return frame.to_xy(table["latitude"], table["longitude"])[1]
 
 
 def network_map(axes: Axes, stations: pd.DataFrame, *held: pd.DataFrame, **options: Any) -> Any:
@@ -49,14 +60,14 @@ def network_map(axes: Axes, stations: pd.DataFrame, *held: pd.DataFrame, **optio
     return chart
 
 
-def mark_section(chart: RegionMap, frame: Frame, limits_km: Any) -> None:
+def mark_section(chart: RegionMap, frame: Plane, limits_km: Any) -> None:
     """The line of the section, on the map."""
-    latitude, longitude = frame.to_degrees(0, np.linspace(limits_km[0], limits_km[1], 20))
+    latitude, longitude = frame.from_xy(0, np.linspace(limits_km[0], limits_km[1], 20))
     chart.axes.plot(chart.x(longitude), latitude, "--", color="black", lw=0.6, label="section")
 
 
 def section(
-    axes: Axes, frame: Frame, limits_km: Any, deepest_km: float, exact: bool = True
+    axes: Axes, frame: Plane, limits_km: Any, deepest_km: float, exact: bool = True
 ) -> None:
     """Empty axes of depth against distance down the dip, true to scale if `exact`."""
     axes.set(xlim=limits_km, ylim=(deepest_km, -0.04 * deepest_km), ylabel="Depth, km")
@@ -86,8 +97,9 @@ def draw_moves(axes: Axes, before: Any, after: Any) -> None:
     axes.plot(*after, "o", ms=4.5, color=BLUE, mec="white", mew=0.3, label="relocated", zorder=5)
 
 
+@styled
 def plot_seismicity(
-    events: pd.DataFrame, stations: pd.DataFrame, frame: Frame, title: str
+    events: pd.DataFrame, stations: pd.DataFrame, frame: Plane, title: str
 ) -> tuple[Figure, RegionMap, Axes]:
     """A map and a section of located events. The caller may draw more on both."""
     figure, events = new_figure(PAGE, 8.2), events.dropna(subset="depth_km")
@@ -123,6 +135,7 @@ def dip_title(dips: pd.DataFrame, hypocentres: str) -> str:
     return f"Dip: {', '.join(parts)}" if parts else ""
 
 
+@styled
 def plot_changes(events: pd.DataFrame, slab: Slab, dips: pd.DataFrame) -> Figure:
     """The corrected events before and after, and what the correction does to their rms."""
     figure, after = new_figure(PAGE, 6.2), events[events["slab_corrected"]]
@@ -145,6 +158,7 @@ def plot_changes(events: pd.DataFrame, slab: Slab, dips: pd.DataFrame) -> Figure
     return figure
 
 
+@styled
 def plot_residuals(arrivals: pd.DataFrame) -> Figure:
     """The residuals of the weighted picks against distance."""
     figure, used = new_figure(PAGE, 3), arrivals[arrivals["final_weight"] > 0]
@@ -157,6 +171,7 @@ def plot_residuals(arrivals: pd.DataFrame) -> Figure:
     return figure
 
 
+@styled
 def plot_scan(scan: pd.DataFrame, ranks: pd.DataFrame, shown: int = 12) -> Figure:
     """Rms and shift against slab model: for all events together, and for some of them."""
     figure, names = new_figure(PAGE, 3.8), list(ranks["model"].astype(str))
@@ -180,6 +195,7 @@ def plot_scan(scan: pd.DataFrame, ranks: pd.DataFrame, shown: int = 12) -> Figur
     return figure
 
 
+@styled
 def plot_grid(product: xr.Dataset, stations: pd.DataFrame, codes: list[str]) -> Figure:
     """The source corrections of the grid's middle sheet, for some stations: STA or NET.STA."""
     figure = new_figure(PAGE, 3.9)

@@ -10,7 +10,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from crustflow.figures.maps import RegionMap
-from crustflow.figures.style import BLUE, GREY, PAGE, RED, SKY, YELLOW, colour_map, new_figure
+from crustflow.figures.style import (
+    BLUE,
+    GREY,
+    PAGE,
+    RED,
+    SKY,
+    YELLOW,
+    colour_map,
+    new_figure,
+    styled,
+)
 from crustflow.relocation.figures.hypocentres import (
     STATION,
     down_dip,
@@ -52,6 +62,7 @@ def _ray_to(medium: Any, source: Array, y_km: float) -> Array:
     return ray_paths(medium, source, aims[best : best + 1], 600)[0]
 
 
+@styled
 def plot_geometry(
     earth: SlabEarth, surface: Contours, offsets_km: tuple[float, float], stations: pd.DataFrame
 ) -> Figure:
@@ -92,6 +103,7 @@ def _moves_in_section(axes: Axes, slab: Slab, before: pd.DataFrame, after: pd.Da
     draw_moves(axes, *(tuple(on_map(slab, table)[:, 1:].T) for table in (before, after)))
 
 
+@styled
 def plot_model_sections(
     slabs: Mapping[str, Slab], initial: pd.DataFrame, moved: pd.DataFrame, stations: pd.DataFrame
 ) -> Figure:
@@ -108,6 +120,7 @@ def plot_model_sections(
     return figure
 
 
+@styled
 def plot_moves(
     slab: Slab, name: str, initial: pd.DataFrame, moved: pd.DataFrame, stations: pd.DataFrame
 ) -> Figure:
@@ -147,6 +160,7 @@ def _ray_section(axes: Axes, earth: SlabEarth, source: Array, azimuth_deg: float
     axes.set_xlabel(f"Distance towards {azimuth_deg:.0f}°, km")
 
 
+@styled
 def plot_rays(
     earths: Mapping[str, SlabEarth],
     event: pd.DataFrame,
@@ -161,7 +175,7 @@ def plot_rays(
         frame, source = earth.slab.frame, on_map(earth.slab, event)[0]
         chart = network_map(chart_axes, stations, stations, event, margin_km=50, aspect=1.3)
         longitude, latitude = _mesh(chart_axes, 52, 40)
-        points = np.column_stack(frame.to_km(latitude.ravel(), longitude.ravel()))
+        points = frame.to_km(latitude.ravel(), longitude.ravel())
         amplitude = earth.ray_delays(earth.medium(), source, points).amplitude
         field = chart_axes.pcolormesh(
             longitude,
@@ -194,12 +208,13 @@ def plot_rays(
 def _depth_contours(chart: RegionMap, slab: Slab) -> None:
     axes = chart.axes
     longitude, latitude = _mesh(axes, 120, 120)
-    depth = slab.at(slab.top_km, *slab.frame.to_km(latitude, longitude))
+    depth = slab.at(slab.top_km, *slab.frame.to_xy(latitude, longitude))
     levels = [0, 20, 40, 60, 100, 150, 200, 250, 300]
     lines = axes.contour(longitude, latitude, depth, levels, colors=BLUE, linewidths=0.8)
     axes.clabel(lines, fmt="%d km", fontsize=7)
 
 
+@styled
 def plot_tops(slabs: Mapping[str, Slab], stations: pd.DataFrame) -> Figure:
     """Depth contours of the first slab's top, and the top of each in section."""
     figure, (name, first) = new_figure(PAGE, 7.6), next(iter(slabs.items()))

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from crustflow.formats.events import is_xml
 from crustflow.formats.quakeml import read_quakeml
 from crustflow.formats.stations import read_stations, tidy_stations
 from crustflow.formats.tables import Column, read_user_table, write_table
+from crustflow.formats.xml_files import is_xml, open_xml
 from crustflow.relocation.files.hypoinverse import (
     read_archive,
     read_crust_file,
@@ -51,9 +51,10 @@ class Bulletin(NamedTuple):
 
 
 def _read_one(file: Path, quality_weights: Sequence[float]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    with file.open("rb") as stream:
-        if is_xml(file):
+    if is_xml(file):
+        with open_xml(file, "QuakeML", np.inf) as stream:
             return read_quakeml(stream, str(file))
+    with file.open("rb") as stream:
         first_line = stream.readline(2000).lower()
     if b"phase" in first_line or b"," in first_line or file.suffix.lower() == ".csv":
         return read_user_table(file, PICK_COLUMNS), pd.DataFrame(columns=TRIAL_FIELDS)

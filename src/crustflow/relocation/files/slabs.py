@@ -7,8 +7,9 @@ import numpy as np
 
 from crustflow.config.relocation import SlabSettings
 from crustflow.earth.geodesy import mean_position
+from crustflow.earth.plane import Plane
 from crustflow.formats.tables import Column, read_user_table
-from crustflow.relocation.slabs import Contours, DepthGrid, Frame, Slab, build_slab, facing_down_dip
+from crustflow.relocation.slabs import Contours, DepthGrid, Slab, build_slab, facing_down_dip
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.paths import resolve_path
 
@@ -51,10 +52,10 @@ def read_surface(path: str | Path) -> Contours | DepthGrid:
 
 def read_slab(settings: SlabSettings, latitude: Any, longitude: Any) -> Slab:
     """The slab that `settings` describe, on a map about some places, usually the epicentres."""
-    surface, frame = read_surface(str(settings.surface)), Frame(*mean_position(latitude, longitude))
+    surface, frame = read_surface(str(settings.surface)), Plane(*mean_position(latitude, longitude))
     if settings.azimuth_deg is None:
         points = np.array(surface.points())
-        away_km = np.hypot(*frame.to_km(*points[:2]))
+        away_km = np.hypot(*frame.to_xy(*points[:2]))
         near = away_km <= max(300, np.sort(away_km)[:50].max())
         frame = facing_down_dip(frame, *points[:, near])
     else:
@@ -63,7 +64,7 @@ def read_slab(settings: SlabSettings, latitude: Any, longitude: Any) -> Slab:
     return build_slab(
         surface,
         frame,
-        float(np.clip(np.hypot(*frame.to_km(latitude, longitude)).max() + 500, *REACH_KM)),
+        float(np.clip(np.hypot(*frame.to_xy(latitude, longitude)).max() + 500, *REACH_KM)),
         settings.contrast,
         settings.thickness_km,
         settings.offsets_km,

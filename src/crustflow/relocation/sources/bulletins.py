@@ -1,6 +1,5 @@
 """Picks, events and stations for the locator, from the user's files or from data centres."""
 
-import io
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,7 @@ import pandas as pd
 from crustflow.config.data import DataSettings
 from crustflow.earth.geodesy import mean_position
 from crustflow.formats.events import read_events
-from crustflow.formats.quakeml import read_quakeml
+from crustflow.formats.quakeml import as_quakeml, read_quakeml
 from crustflow.relocation.files.picks import (
     Bulletin,
     read_picks,
@@ -45,9 +44,7 @@ def fetch_bulletin(centres: "DataCentres", radius_deg: float) -> Bulletin:
     centre = mean_position(stations["latitude"], stations["longitude"])
     # Rounded, so that a small change among the stations can still be answered from the cache.
     circle = (round(centre[0], 1), round(centre[1], 1), radius_deg)
-    document = io.BytesIO()
-    centres.catalog(circle=circle).write(document, format="QUAKEML")
-    document.seek(0)
+    document = as_quakeml(centres.catalog(circle=circle))
     picks, own = read_quakeml(document, "The event service's reply")
     if picks.empty:
         raise InputError(

@@ -5,12 +5,12 @@ import pandas as pd
 
 from crustflow.config.relocation import RelocationSettings, RelocationTwinSettings, SlabSettings
 from crustflow.earth.geodesy import mean_position
+from crustflow.earth.plane import Plane
 from crustflow.formats.stations import station_codes
 from crustflow.relocation.files.picks import Bulletin, read_layers
 from crustflow.relocation.files.slabs import read_slab
 from crustflow.relocation.flat_times import flat_times
 from crustflow.relocation.slab_delays import SlabEarth
-from crustflow.relocation.slabs import Frame
 from crustflow.runtime.errors import InputError, did_you_mean
 from crustflow.runtime.seeds import random_stream
 
@@ -45,8 +45,8 @@ def simulate_bulletin(
     layers, chosen = read_layers(settings.velocity_model), planted_slab(settings, twin)
     places, count = (stations["latitude"], stations["longitude"]), twin.events
     slab = read_slab(chosen, *places) if chosen else None
-    frame = slab.frame if slab else Frame(*mean_position(*places))
-    network = np.column_stack(frame.to_km(*places))
+    frame = slab.frame if slab else Plane(*mean_position(*places))
+    network = frame.to_km(*places)
     random = random_stream(seed, "local earthquakes")
     x, y = random.uniform(network.min(axis=0), network.max(axis=0), (count, 2)).T
     if slab:
@@ -58,7 +58,7 @@ def simulate_bulletin(
         delay_s = earth.delays(np.column_stack([x, y, depth]), network, threads=threads).delay_s
     else:
         depth, delay_s = random.uniform(*CRUSTAL_DEPTH_KM, count), np.zeros((count, len(stations)))
-    latitude, longitude = frame.to_degrees(x, y)
+    latitude, longitude = frame.from_xy(x, y)
     planted = pd.DataFrame(
         {
             "event_id": [f"twin{number:05d}" for number in range(1, count + 1)],

@@ -13,7 +13,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from crustflow.figures.maps import RegionMap
-from crustflow.figures.style import BLUE, PAGE, RED, colour_map, new_figure, say_empty
+from crustflow.figures.style import BLUE, PAGE, RED, colour_map, new_figure, say_empty, styled
 from crustflow.formats.stations import rows_of, station_codes
 from crustflow.seafloor.tables import trusted
 
@@ -51,6 +51,7 @@ def _value_map(
         axes.figure.colorbar(dots, cax=axes.inset_axes((1.03, 0, 0.035, 1)), label=label)
 
 
+@styled
 def plot_stations(stations: pd.DataFrame, used: pd.DataFrame) -> Figure:
     """The array by water depth and kind of gauge, and by segment and province."""
     figure = new_figure(PAGE, 8.6)
@@ -100,6 +101,7 @@ def plot_stations(stations: pd.DataFrame, used: pd.DataFrame) -> Figure:
     return figure
 
 
+@styled
 def plot_curves(table: pd.DataFrame, curves: pd.DataFrame) -> Figure:
     """Every compliance curve by water depth, and a map of it at one frequency."""
     figure = new_figure(PAGE, 3.0)
@@ -124,6 +126,7 @@ def plot_curves(table: pd.DataFrame, curves: pd.DataFrame) -> Figure:
     return figure
 
 
+@styled
 def plot_delay_maps(table: pd.DataFrame) -> Figure:
     """Maps of the Ps delay and of its uncertainty."""
     figure = new_figure(PAGE, 2.4)
@@ -135,6 +138,7 @@ def plot_delay_maps(table: pd.DataFrame) -> Figure:
     return figure
 
 
+@styled
 def plot_sediment_maps(table: pd.DataFrame, prefix: str = "") -> Figure:
     """Maps of the sediment and of its uncertainty. The `prefix` selected_ gives the paper's."""
     figure = new_figure(PAGE, 6.4)
@@ -175,6 +179,7 @@ def _draw_group(
         axes.set_xlim(-0.6, len(own) - 0.4)
 
 
+@styled
 def plot_profiles(
     table: pd.DataFrame,
     models: Mapping[str, xr.Dataset],

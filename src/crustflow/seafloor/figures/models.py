@@ -11,7 +11,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from crustflow.figures.style import BLUE, PAGE, RED, colour_map, new_figure
+from crustflow.figures.style import BLUE, PAGE, RED, colour_map, new_figure, styled
 from crustflow.formats.products import read_product
 from crustflow.seafloor.figures.records import FAINT, draw_curve, faint_lines
 from crustflow.seafloor.model import PARAMETERS, vs_profile
@@ -83,6 +83,7 @@ def _draw_fit(curves: Axes, delays: Axes, inversion: Inversion, shown: Any) -> N
     delays.set_xlabel("" if np.isfinite(delay) else "none\nmeasured")
 
 
+@styled
 def plot_fits(inversions: Mapping[str, Inversion]) -> Figure:
     """For each station: accepted models, Vs kernels, and the fits to compliance and delay."""
     figure = new_figure(PAGE, 0.5 + 2.9 * len(inversions))
@@ -106,6 +107,7 @@ def plot_fits(inversions: Mapping[str, Inversion]) -> Figure:
     return figure
 
 
+@styled
 def plot_priors(inversions: Mapping[str, Inversion]) -> Figure:
     """For each station: the prior, the posterior, and its selected and weighted form."""
     figure = new_figure(PAGE, 0.5 + 3.3 * len(inversions))
@@ -126,6 +128,7 @@ def plot_priors(inversions: Mapping[str, Inversion]) -> Figure:
     return figure
 
 
+@styled
 def plot_dispersion(models: Mapping[str, Mapping[float, Any]], curves: pd.DataFrame) -> Figure:
     """For each station: its Earth with thinner and thicker sediment, and the Rayleigh waves."""
     figure = new_figure(PAGE, 0.4 + 2.9 * max(1, len(models)))

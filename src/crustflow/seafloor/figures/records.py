@@ -10,7 +10,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from crustflow.figures.style import BLUE, GREEN, GREY, ORANGE, PAGE, RED, new_figure, say_empty
+from crustflow.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PAGE,
+    RED,
+    new_figure,
+    say_empty,
+    styled,
+)
 from crustflow.runtime.arrays import Array
 
 FAINT = "#BDBDBD"
@@ -55,6 +65,7 @@ def _calendar(axes: Axes, days: xr.Dataset) -> None:
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
 
 
+@styled
 def plot_compliance(code: str, days: xr.Dataset | None, curve: pd.DataFrame) -> Figure:
     """The days' fates, their spectra and coherence, and the compliance."""
     figure = new_figure(PAGE, 5.8)
@@ -101,6 +112,7 @@ def plot_compliance(code: str, days: xr.Dataset | None, curve: pd.DataFrame) -> 
     return figure
 
 
+@styled
 def plot_ps_delays(code: str, picks: pd.DataFrame, envelopes: xr.Dataset | None) -> Figure:
     """The picked delays, and the mean envelopes of the records that were used."""
     figure = new_figure(PAGE, 3.1)

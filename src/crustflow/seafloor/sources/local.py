@@ -10,8 +10,9 @@ import pandas as pd
 
 from crustflow.config.data import DataSettings
 from crustflow.formats.channels import Channel
-from crustflow.formats.events import is_xml, no_events, read_events
+from crustflow.formats.events import no_events, read_events
 from crustflow.formats.stations import Metadata, read_stations
+from crustflow.formats.xml_files import is_xml
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
 from crustflow.runtime.paths import matching_files

@@ -14,6 +14,7 @@ from crustflow.formats.stations import channel_table, named_in, station_codes
 from crustflow.formats.tables import Column, read_user_table
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.seeds import random_stream
+from crustflow.runtime.station_names import names_for
 from crustflow.seafloor.model import PARAMETERS, derived, ps_delay_per_km, seafloor_model
 from crustflow.sources.twin.survey import SENSOR
 
@@ -44,7 +45,7 @@ def plant_seafloor(
     path = twin.models
     table = read_user_table(path, COLUMNS).drop_duplicates("station").set_index("station")
     keys = [
-        next((key for key in (code, code.partition(".")[2], "*") if key in table.index), None)
+        next(iter(names_for(code, table.index)), "*" if "*" in table.index else None)
         for code in station_codes(stations)
     ]
     listed = pd.notna(keys) & (stations["elevation_m"] <= -10)

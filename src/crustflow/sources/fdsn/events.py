@@ -14,8 +14,7 @@ import pandas as pd
 from obspy import UTCDateTime
 
 from crustflow.earth.geodesy import wrap_longitude
-from crustflow.formats.events import short_id
-from crustflow.formats.tables import parse_times
+from crustflow.formats.quakeml import origin_row, origin_table
 from crustflow.formats.waveforms import epoch_seconds
 from crustflow.runtime.logs import log
 from crustflow.sources.fdsn.cache import Entry, Span, as_date, cover, cut, entries, settled_s, store
@@ -24,7 +23,6 @@ from crustflow.sources.fdsn.transport import Reply
 from crustflow.sources.fdsn.xml_replies import parse_xml
 
 SHORTEST_SPLIT_S = 3600
-NUMBERS = ["latitude", "longitude", "depth_km", "magnitude"]
 
 
 def area_parameters(
@@ -50,34 +48,13 @@ def area_parameters(
     return [latitudes | {"minlongitude": low, "maxlongitude": high} for low, high in sides]
 
 
-def _preferred(event: Any, kind: str) -> Any:
-    choices = event.findall(f"{{*}}{kind}")
-    wanted = event.findtext(f"{{*}}preferred{kind.title()}ID", "").strip()
-    return next(
-        (one for one in choices if one.get("publicID") == wanted), next(iter(choices), None)
-    )
-
-
-def _value(element: Any, name: str) -> str:
-    text = None if element is None else element.findtext(f"{{*}}{name}/{{*}}value")
-    return (text or "").strip() or "nan"
-
-
 def quakeml_rows(body: bytes) -> pd.DataFrame:
     """Preferred origins and magnitudes. ObsPy would take a minute over a long catalogue."""
-    rows = []
+    events = parse_xml(body, "QuakeML").iterfind("{*}eventParameters/{*}event")
     try:
-        for event in parse_xml(body, "QuakeML").iterfind("{*}eventParameters/{*}event"):
-            origin, name = _preferred(event, "origin"), event.get("publicID", "")
-            place = [float(_value(origin, field)) for field in ("latitude", "longitude", "depth")]
-            magnitude = float(_value(_preferred(event, "magnitude"), "mag"))
-            time = _value(origin, "time")
-            rows.append((name, short_id(name), time, *place[:2], place[2] / 1000, magnitude))
-        table = pd.DataFrame(rows, columns=["public_id", "event_id", "time", *NUMBERS])
-        table = table.assign(time=parse_times(table["time"]))
+        return origin_table(map(origin_row, events))
     except ValueError:
         raise BrokenReply("the reply is not valid QuakeML") from None
-    return table.astype(dict.fromkeys(NUMBERS, float))
 
 
 def _accept(reply: Reply) -> tuple[bytes, pd.DataFrame]:

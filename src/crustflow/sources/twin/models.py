@@ -12,7 +12,7 @@ from crustflow.formats.stations import rows_of, station_codes
 from crustflow.formats.tables import Column, read_user_table
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError, did_you_mean
-from crustflow.runtime.logs import warn_of_unknown
+from crustflow.runtime.station_names import StationNames, names_for, sites_of
 
 SECTOR = ["back_azimuth_from_deg", "back_azimuth_to_deg"]
 MODEL_COLUMNS = (
@@ -96,12 +96,11 @@ def plant_models(
         codes = stations[["network", "station"]].iloc[layers["place"]].reset_index(drop=True)
         return codes.join(layers.drop(columns=["place", "station"]))
     table, planted = _read_models(path, None)[0], []
-    known = {*stations["station"], *station_codes(stations), *sites}
-    warn_of_unknown(path, set(table["station"]) - {""}, known)
-    for network, station in zip(stations["network"], stations["station"], strict=True):
-        names = [f"{network}.{station}", station]
-        names += [site for site, members in sites.items() if set(members) & set(names)]
-        name = next((name for name in [*names, ""] if name in table["station"].values), None)
+    codes, listed = station_codes(stations).tolist(), set(table["station"]) - {""}
+    StationNames([*codes, *sites]).review(path, listed)
+    for code, site in zip(codes, sites_of(codes, sites), strict=True):
+        network, station = code.split(".", 1)
+        name = [*names_for(code, listed), *({site} & listed), ""][0]
         own = table[table["station"] == name]
         if not _all_round(own).any():
             raise InputError(f"{path}: no layers for all back-azimuths at {network}.{station}.")

@@ -25,6 +25,7 @@ from crustflow.figures.style import (
     RED,
     new_figure,
     say_empty,
+    styled,
 )
 from crustflow.formats.stations import site_names, station_codes
 
@@ -40,6 +41,7 @@ def example_sites(names: Sequence[str]) -> list[str]:
     return list(dict.fromkeys([*(name for name in EXAMPLES if name in names), *names]))[:2]
 
 
+@styled
 def plot_islands(
     stations: pd.DataFrame, status: pd.DataFrame, sites: Mapping[str, list[str]]
 ) -> Figure:
@@ -72,6 +74,7 @@ def plot_islands(
     return figure
 
 
+@styled
 def plot_hk_examples(searches: Sequence[xr.Dataset], traces: Sequence[xr.Dataset]) -> Figure:
     """Each site's H-kappa stack above its traces."""
     figure, handles = new_figure(PAGE, 6.4), list[Any]()
@@ -94,6 +97,7 @@ def plot_hk_examples(searches: Sequence[xr.Dataset], traces: Sequence[xr.Dataset
     return figure
 
 
+@styled
 def plot_crust_model(settings: SiteLayersSettings) -> Figure:
     """The layers as a sketch, with the values that the search fixes and those that it tries."""
 
@@ -157,6 +161,7 @@ def _draw_depths(axes: Axes, table: pd.DataFrame) -> None:
     names.set_xticks(x, table["station"], rotation=55, ha="left", rotation_mode="anchor")
 
 
+@styled
 def plot_arc_section(layers: pd.DataFrame, comparison: pd.DataFrame) -> Figure:
     """Both boundaries, the layers' Vp and the steps in Vs, from south to north."""
     extra = comparison.drop(columns=layers.columns.drop("station"), errors="ignore")

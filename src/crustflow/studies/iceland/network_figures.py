@@ -9,7 +9,7 @@ from crustflow.config.ccp import CcpSettings
 from crustflow.crust.ccp.volume import make_grid
 from crustflow.earth.geodesy import mean_position
 from crustflow.figures.maps import RegionMap, event_map
-from crustflow.figures.style import GREEN, PAGE, RED, new_figure
+from crustflow.figures.style import GREEN, PAGE, RED, new_figure, styled
 
 MOST_NODES = 30
 
@@ -32,6 +32,7 @@ def _stations(axes: Axes, stations: pd.DataFrame, also: pd.DataFrame) -> RegionM
     return chart
 
 
+@styled
 def plot_network(stations: pd.DataFrame, status: pd.DataFrame, places: pd.DataFrame) -> Figure:
     """The stations among some named `places`, and the earthquakes that gave receiver functions."""
     figure = new_figure(PAGE, 4)
@@ -58,6 +59,7 @@ def plot_network(stations: pd.DataFrame, status: pd.DataFrame, places: pd.DataFr
     return figure
 
 
+@styled
 def plot_volume(stations: pd.DataFrame, settings: CcpSettings) -> Figure:
     """The stations, and the nodes of the CCP volume."""
     stations = stations.dropna(subset=["latitude", "longitude"])

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from crustflow.earth.layers import PHASES, LayeredModel, delays_per_km
-from crustflow.figures.style import BLUE, GREY, PAGE, RED, new_figure
+from crustflow.figures.style import BLUE, GREY, PAGE, RED, new_figure, styled
 from crustflow.figures.traces import LAG_LABEL, PHASE_COLOURS, wiggles
 from crustflow.forward.receiver_function import synthetic_rf
 from crustflow.teleseisms.migration import HALF_HEIGHT_WIDTH, coherent_stack, to_depth
@@ -17,6 +17,7 @@ LEGS = {"P": "P", "Ps": "S", "PpPs": "SPP", "PpSs": "SSP", "PsPs": "SPS"}
 LABEL = "SYNTHETIC: computed for a 40 km crust, not a measurement"
 
 
+@styled
 def plot_phases() -> Figure:
     """The rays of direct P, Ps and the multiples, and the receiver function that they make."""
     figure = new_figure(PAGE, 4.6)
@@ -56,6 +57,7 @@ def plot_phases() -> Figure:
     return figure
 
 
+@styled
 def plot_multiphase() -> Figure:
     """Depth conversion as each phase at one pulse width and at matched widths, and the stack."""
     figure = new_figure(PAGE, 4)

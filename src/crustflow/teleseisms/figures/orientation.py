@@ -3,9 +3,10 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from crustflow.figures.style import BLUE, GREY, PAGE, RED, new_figure, say_empty
+from crustflow.figures.style import BLUE, GREY, PAGE, RED, new_figure, say_empty, styled
 
 
+@styled
 def plot_orientation(code: str, events: pd.DataFrame, periods: pd.DataFrame) -> Figure:
     """Each event's estimate, the periods found in them, and what the metadata say."""
     figure = new_figure(PAGE, 3.2)

@@ -4,10 +4,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from crustflow.figures.style import PAGE, new_figure, say_empty
+from crustflow.figures.style import PAGE, new_figure, say_empty, styled
 from crustflow.figures.traces import LAG_LABEL, wiggles
 
 
+@styled
 def plot_stacks(stacks: xr.Dataset) -> Figure:
     """Radial and transverse stacks, overall and by back-azimuth, corrected for Ps moveout."""
     figure = new_figure(PAGE, 3.2)
