@@ -16,6 +16,7 @@ include: "rules/sources/local.smk"
 include: "rules/sources/twin.smk"
 include: "rules/sources/fdsn.smk"
 include: "rules/teleseisms/receiver_functions.smk"
+include: "rules/teleseisms/ready_made.smk"
 include: "rules/teleseisms/orientation.smk"
 include: "rules/crust/hk.smk"
 include: "rules/crust/modelling.smk"
@@ -39,4 +40,4 @@ rule default:
     """What Snakemake builds with no target."""
     default_target: True
     input:
-        lambda wildcards: files_of(*DEFAULT_TARGET.split("_")),
+        REGIONS.target("aleutian", "table2"),

@@ -1,14 +1,11 @@
 # A region's self-contained page.
 
 
-include: "report_inputs.smk"
-
-
 rule write_report:
     """One page with the results, the figures, the settings and what to cite."""
     input:
-        products=reported_files,
-        stations=reported_stations,
+        products=REGIONS.reported_files,
+        stations=REGIONS.reported_stations,
     output:
         page=f"{RESULTS}/report.html",
         map=figure("stations"),
@@ -19,12 +16,9 @@ rule write_report:
     resources:
         mem_mb=1000,
     params:
-        region=whole_region,
-        captions=lambda wildcards: captions_of(wildcards.region),
+        region=PARAMS.derived(lambda region: region.model_dump(mode="json")),
+        captions=PARAMS.derived(captions_of),
         template=lambda wildcards: files_fingerprint("resource:templates/report.html"),
         code=library("write_report"),
     script:
         "../scripts/write_report.py"
-
-
-offer("report", "One self-contained page with the results.", "report.html")

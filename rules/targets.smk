@@ -1,44 +1,48 @@
 # The named targets, <region>_<product>, and what a run says as it starts and ends.
 
 
-for region_name in REGIONS:
-    for product_name, offered in offers_of(region_name).items():
+for region_name, captions in config["captions"].items():
+    for product_name, caption in captions.items():
+        target_name = f"{region_name}_{product_name}"
+        # The target of a region named `search` takes the name search_hk, and the step makes way.
+        if workflow.is_rule(target_name):
+            step = workflow._rules[f"_{target_name}"] = workflow._rules.pop(target_name)
+            step.name = f"_{target_name}"
 
         rule:
             name:
-                f"{region_name}_{product_name}"
+                target_name
             input:
-                files_of(region_name, product_name),
+                REGIONS.target(region_name, product_name),
 
-        workflow.get_rule(f"{region_name}_{product_name}").docstring = (
-            f"Target: {offered.description}"
-        )
+        workflow.get_rule(target_name).docstring = f"Target: {caption}"
 
 
 rule figures:
-    """Every figure and table of all five studies."""
     input:
-        lambda wildcards: [file for study in STUDIES for file in files_of(study, "all")],
+        [REGIONS.target(study, "all") for study in STUDIES],
 
 
-for asked in ASKED:
-    region_name, _, product_name = asked.partition("_")
-    known = region_name in REGIONS and product_name.isidentifier() and not Path(asked).exists()
-    if known and not workflow.is_rule(asked):
-        hint = did_you_mean(product_name, offers_of(region_name))
-        stop(f"{region_name} has no product {product_name}. {hint}")
+rule unknown:
+    """Says what is wrong with a word that looks like a target, and is none."""
+    input:
+        REGIONS.refuse,
+    output:
+        "{target}",
+    wildcard_constraints:
+        target=REGIONS.unknown_targets(),
 
+
+workflow.get_rule("figures").docstring = ALL_STUDIES
 # Compute nodes often have no network.
 workflow.localrules(*(one.name for one in workflow.rules if "downloads" in one.resources))
-# For the captions of `snakemake --report`.
-config["captions"] = {name: captions_of(name) for name in REGIONS}
 
 
 onstart:
-    for mistake in PROJECT.mistakes.values():
-        logger.warning(f"Another region has a mistake, which this run ignores:\n{mistake}")
-    announce_twins()
+    for notice in REGIONS.notices(at_start=True):
+        logger.warning(notice)
 
 
 onsuccess:
-    announce_twins()
+    for notice in REGIONS.notices(at_start=False):
+        logger.warning(notice)

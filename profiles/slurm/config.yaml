@@ -15,3 +15,4 @@ groups:
   prepare_records: batch
   estimate_orientation: batch
   deconvolve: batch
+  judge_traces: batch

@@ -1,14 +1,16 @@
 # Stacks by common conversion point, for any region.
 
+USES_JOINT = lambda region: region.ccp.model == "joint"
+
 
 rule stack_ccp:
     """The volume, and its profiles with their picked peaks."""
     input:
         receiver_functions=RECEIVER_FUNCTIONS,
         table=rules.list_records.output.table,
-        results=if_ccp_uses_joint(JOINT_RESULTS),
-        joint=if_ccp_uses_joint(f"{RESULTS}/joint.csv"),
-        mean=if_ccp_uses_joint(f"{RESULTS}/mean_model.mod"),
+        results=only_if(USES_JOINT, rules.tabulate_joint.output.results),
+        joint=only_if(USES_JOINT, f"{RESULTS}/joint.csv"),
+        mean=only_if(USES_JOINT, f"{RESULTS}/mean_model.mod"),
     output:
         volume=f"{RESULTS}/ccp.nc",
         profiles=f"{RESULTS}/ccp_profiles.nc",
@@ -18,7 +20,7 @@ rule stack_ccp:
     conda:
         "../../envs/crustflow.yaml"
     resources:
-        mem_mb=ccp_memory_mb,
+        mem_mb=PARAMS.derived(lambda region: round(1000 * region.ccp.max_memory_gb)),
     params:
         ccp=settings("ccp"),
         files=files_named("ccp", "model"),
@@ -44,11 +46,3 @@ rule plot_ccp:
         code=library("crust/plot_ccp"),
     script:
         "../../scripts/crust/plot_ccp.py"
-
-
-offer(
-    "ccp",
-    "A volume stacked by common conversion point, and its profiles.",
-    "ccp.csv",
-    "figures/ccp",
-)

@@ -4,7 +4,7 @@
 rule search_hk:
     """Moho depth and Vp/Vs under every station."""
     input:
-        stations=selected_stations,
+        stations=SELECTED.table,
         receiver_functions=RECEIVER_FUNCTIONS,
         table=rules.list_records.output.table,
     output:
@@ -18,6 +18,7 @@ rule search_hk:
         mem_mb=500,
     params:
         hk=settings("hk"),
+        sites=PARAMS.derived(lambda region: list(region.sites)),
         seed=settings("seed"),
         code=library("crust/search_hk"),
     script:
@@ -59,10 +60,30 @@ rule plot_hk:
     resources:
         mem_mb=per_worker(300),
     params:
-        hk=settings("hk"),
         code=library("crust/plot_hk"),
     script:
         "../../scripts/crust/plot_hk.py"
 
 
-offer("hk", "Moho depth and Vp/Vs by H-kappa stacking.", "hk.csv", "summary.csv", "figures/hk")
+rule search_site_hk:
+    """The H-kappa search with each site's stations pooled."""
+    input:
+        stations=SELECTED.table,
+        receiver_functions=RECEIVER_FUNCTIONS,
+        table=rules.list_records.output.table,
+    output:
+        searches=directory(f"{RESULTS}/site_hk"),
+        table=f"{RESULTS}/site_hk.csv",
+    log:
+        f"{RESULTS}/logs/search_site_hk.log",
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        hk=settings("hk"),
+        sites=settings("sites"),
+        seed=settings("seed"),
+        code=library("crust/search_site_hk"),
+    script:
+        "../../scripts/crust/search_site_hk.py"

@@ -1,14 +1,12 @@
 # The joint inversion of receiver functions and dispersion, for any region.
 
 
-include: "joint_inputs.smk"
-
-
 rule sample_dispersion:
     """Each station's Rayleigh dispersion curve."""
     input:
-        simulated=simulated_dispersion,
-        stations=selected_stations,
+        needs=REGIONS.needed_by("joint"),
+        simulated=if_twin(rules.twin_dispersion.output.dispersion),
+        stations=SELECTED.table,
     output:
         table=f"{RESULTS}/dispersion.csv",
     log:
@@ -26,35 +24,33 @@ rule sample_dispersion:
 
 
 rule invert_joint:
-    """Fine and simplified models for each subset of one batch's stations."""
+    """Fine and simplified models for each subset of one station."""
     input:
-        stations=selected_stations,
-        receiver_functions=f"{RESULTS}/rf/{{batch}}",
+        receiver_functions=SELECTED.own_batches(f"{RESULTS}/rf/{{batch}}"),
         dispersion=rules.sample_dispersion.output.table,
-        table=rules.list_records.output.table,
     output:
-        results=directory(f"{RESULTS}/joint/{{batch}}"),
+        result=f"{PER_STATION}/joint/{{station}}.nc",
     log:
-        f"{RESULTS}/logs/invert_joint/{{batch}}.log",
+        f"{RESULTS}/logs/invert_joint/{{station}}.log",
     conda:
         "../../envs/crustflow.yaml"
     resources:
         mem_mb=500,
     params:
-        joint=settings("joint", *INVERSION_KEYS),
+        joint=PARAMS.settings_but("joint", "acceptance", "surfaces"),
         code=library("crust/invert_joint"),
     script:
         "../../scripts/crust/invert_joint.py"
 
 
-JOINT_RESULTS = every_batch(f"{RESULTS}/joint/{{batch}}")
-
-
 rule tabulate_joint:
-    """Test every subset's model, and write the tables and the model96 files."""
+    """Gather the stations, test every subset's model, and write the tables and model96 files."""
     input:
-        results=JOINT_RESULTS,
+        stations=SELECTED.table,
+        results=SELECTED.every(rules.invert_joint.output.result),
+        table=rules.list_records.output.table,
     output:
+        results=directory(f"{RESULTS}/joint"),
         table=f"{RESULTS}/joint.csv",
         stations=f"{RESULTS}/joint_stations.csv",
         models=directory(f"{RESULTS}/models"),
@@ -66,8 +62,8 @@ rule tabulate_joint:
     resources:
         mem_mb=500,
     params:
-        joint=settings("joint", *INVERSION_KEYS, "acceptance"),
-        files=files_within("joint", "acceptance", "decisions"),
+        joint=PARAMS.settings_but("joint", "surfaces"),
+        files=files_named("joint", "acceptance.decisions"),
         code=library("crust/tabulate_joint"),
     script:
         "../../scripts/crust/tabulate_joint.py"
@@ -88,7 +84,7 @@ rule map_discontinuities:
         mem_mb=500,
     params:
         joint=settings("joint", "surfaces"),
-        files=files_within("joint", "surfaces", "refraction"),
+        files=files_named("joint", "surfaces.refraction"),
         code=library("crust/map_discontinuities"),
     script:
         "../../scripts/crust/map_discontinuities.py"
@@ -97,7 +93,7 @@ rule map_discontinuities:
 rule plot_joint:
     """Each station's models and fits, and the maps and sections."""
     input:
-        results=JOINT_RESULTS,
+        results=rules.tabulate_joint.output.results,
         table=rules.tabulate_joint.output.table,
         surfaces=rules.map_discontinuities.output.surfaces,
         sections=rules.map_discontinuities.output.sections,
@@ -114,13 +110,3 @@ rule plot_joint:
         code=library("crust/plot_joint"),
     script:
         "../../scripts/crust/plot_joint.py"
-
-
-offer(
-    "joint",
-    "Vs and its discontinuities from receiver functions and dispersion.",
-    "joint.csv",
-    "dispersion.csv",
-    "discontinuities.nc",
-    "figures/joint",
-)

@@ -17,6 +17,7 @@ rule vary_hk:
     params:
         hk=settings("hk"),
         sensitivity=settings("sensitivity"),
+        seed=settings("seed"),
         code=library("crust/vary_hk"),
     script:
         "../../scripts/crust/vary_hk.py"
@@ -28,7 +29,7 @@ rule plot_sensitivity:
         hk=rules.search_hk.output.table,
         sensitivity=rules.vary_hk.output.table,
     output:
-        figure("sensitivity"),
+        figure=figure("sensitivity"),
     log:
         f"{RESULTS}/logs/plot_sensitivity.log",
     conda:
@@ -148,23 +149,3 @@ rule plot_slow_layer:
         code=library("crust/plot_slow_layer"),
     script:
         "../../scripts/crust/plot_slow_layer.py"
-
-
-offer(
-    "sensitivity",
-    "H-kappa under other velocities, weights and back-azimuths.",
-    "sensitivity.csv",
-    "figures/sensitivity.png",
-)
-offer(
-    "boundaries",
-    "Mid-crustal boundaries, predicted stacks and piercing points.",
-    "boundaries.csv",
-    "figures/boundaries",
-)
-offer(
-    "slow_layer",
-    "The test for a low-velocity layer in the upper crust.",
-    "slow_layer.csv",
-    "figures/slow_layer",
-)

@@ -1,6 +1,6 @@
 # Crust from the crystallisation of two melts, for any region.
 
-MELTS_PATHS = [f"{RESULTS}/melts/{melt}.csv" for melt in ("depleted", "enriched")]
+RUNS_MELTS = lambda region: region.petrology.melts.run
 
 
 rule find_melts:
@@ -35,7 +35,7 @@ rule request_melts:
         mem_mb=300,
     params:
         petrology=settings("petrology", "melts"),
-        files=files_within("petrology", "melts", "compositions"),
+        files=files_named("petrology", "melts.compositions"),
         code=library("petrology/request_melts"),
     script:
         "../../scripts/petrology/request_melts.py"
@@ -62,7 +62,8 @@ rule run_melts:
 rule model_petrology:
     """Columns of crust from the two paths, and the stretching estimate."""
     input:
-        melts=branch(lambda wildcards: REGIONS[wildcards.region].petrology.melts.run, MELTS_PATHS),
+        depleted=only_if(RUNS_MELTS, f"{RESULTS}/melts/depleted.csv"),
+        enriched=only_if(RUNS_MELTS, f"{RESULTS}/melts/enriched.csv"),
     output:
         table=f"{RESULTS}/petrology.csv",
         paths=f"{RESULTS}/crystallisation.csv",
@@ -80,6 +81,3 @@ rule model_petrology:
         code=library("petrology/model_petrology"),
     script:
         "../../scripts/petrology/model_petrology.py"
-
-
-offer("petrology", "Layers of cumulates from the crystallisation of two melts.", "petrology.csv")

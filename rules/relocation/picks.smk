@@ -66,7 +66,7 @@ rule twin_picks:
         twin=settings("twin", "relocation"),
         seed=settings("seed"),
         stations=files_named("data", "stations"),
-        files=earth_files,
+        files=EARTH_FILES,
         code=library("relocation/twin_picks"),
     script:
         "../../scripts/relocation/twin_picks.py"

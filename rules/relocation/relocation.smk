@@ -1,7 +1,26 @@
 # Hypocentres in flat layers, and their correction for a slab, for any region.
 
+BULLETIN = {
+    name: f"{RESULTS}/relocation/input/{name}.csv" for name in ("picks", "events", "stations")
+}
+SCAN = {"scan": f"{RESULTS}/relocation/scan.csv", "ranks": f"{RESULTS}/relocation/models.csv"}
+# The settings of the locator, and those that describe the Earth through which times are traced.
+LOCATOR = [
+    "velocity_model",
+    "vpvs",
+    "s_weight",
+    "distance_weighting",
+    "residual_weighting",
+    "station_delays",
+    "elevation_delays",
+    "pick_error_s",
+    "min_picks",
+]
+SLAB_MODELS = ["velocity_model", "vpvs", "slab", "models", "tracing"]
+EARTH_FILES = files_named("relocation", "velocity_model", "slab_surfaces")
+HAS_MODELS = lambda region: region.relocation.models
 
-include: "relocation_inputs.smk"
+
 include: "picks.smk"
 
 
@@ -48,7 +67,7 @@ rule relocate_events:
         relocation=settings(
             "relocation", *LOCATOR, "slab", "tracing", "min_depth_km", "iterations", "grid"
         ),
-        files=earth_files,
+        files=EARTH_FILES,
         code=library("relocation/relocate_events"),
     script:
         "../../scripts/relocation/relocate_events.py"
@@ -91,7 +110,7 @@ rule scan_slabs:
         relocation=settings(
             "relocation", *LOCATOR, *SLAB_MODELS, "min_depth_km", "iterations", "scan_events"
         ),
-        files=earth_files,
+        files=EARTH_FILES,
         code=library("relocation/scan_slabs"),
     script:
         "../../scripts/relocation/scan_slabs.py"
@@ -122,11 +141,11 @@ rule compare_planted_hypocentres:
 rule plot_relocation:
     """The catalogue, its residuals and what the slab does to it."""
     input:
+        **{name: only_if(HAS_MODELS, path) for name, path in SCAN.items()},
         events=rules.relocate_events.output.events,
         arrivals=rules.relocate_events.output.arrivals,
         product=rules.relocate_events.output.product,
         dips=rules.fit_dips.output.table,
-        scan=if_scanned,
         recovery=if_twin(rules.compare_planted_hypocentres.output.table),
     output:
         figures=directory(f"{RESULTS}/figures/relocation"),
@@ -138,18 +157,7 @@ rule plot_relocation:
         mem_mb=1000,
     params:
         relocation=settings("relocation", "slab", "dip_depth_km"),
-        files=earth_files,
+        files=EARTH_FILES,
         code=library("relocation/plot_relocation"),
     script:
         "../../scripts/relocation/plot_relocation.py"
-
-
-offer(
-    "relocation",
-    "Hypocentres from picks, corrected for a slab if one is given.",
-    "relocation.csv",
-    "relocation.nc",
-    "relocation.xml",
-    "relocation/dip.csv",
-    "figures/relocation",
-)

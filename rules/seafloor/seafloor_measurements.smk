@@ -41,9 +41,13 @@ rule calibrate_gauges:
     resources:
         mem_mb=per_worker(800),
     params:
-        seafloor=seafloor_keys(
-            gain=["band_hz", "coherence", "phase_velocity_km_s"],
-            spectra=["units", "sample_rate_hz"],
+        seafloor=settings(
+            "seafloor",
+            "gain.band_hz",
+            "gain.coherence",
+            "gain.phase_velocity_km_s",
+            "spectra.units",
+            "spectra.sample_rate_hz",
         ),
         code=library("seafloor/calibrate_gauges"),
     script:
@@ -64,7 +68,7 @@ rule measure_compliance:
     log:
         f"{RESULTS}/logs/measure_compliance.log",
     wildcard_constraints:
-        region=regions_where(lambda region: not gives_compliance(region)),
+        region=REGIONS.where(lambda region: not region.data.gives_compliance),
     conda:
         "../../envs/crustflow.yaml"
     resources:
@@ -79,14 +83,14 @@ rule measure_compliance:
 rule read_compliance:
     """Check the user's own compliance curves."""
     input:
-        SEAFLOOR_STATIONS,
+        stations=SEAFLOOR_STATIONS,
     output:
         curves=f"{SEAFLOOR}/compliance.csv",
         status=f"{SEAFLOOR}/compliance_status.csv",
     log:
         f"{RESULTS}/logs/read_compliance.log",
     wildcard_constraints:
-        region=regions_where(gives_compliance),
+        region=REGIONS.where(lambda region: region.data.gives_compliance),
     conda:
         "../../envs/crustflow.yaml"
     resources:
@@ -113,7 +117,7 @@ rule pick_ps_delays:
     log:
         f"{RESULTS}/logs/pick_ps_delays.log",
     wildcard_constraints:
-        region=regions_where(lambda region: not gives_ps_delays(region)),
+        region=REGIONS.where(lambda region: not region.data.gives_ps_delays),
     conda:
         "../../envs/crustflow.yaml"
     threads: WORKERS
@@ -130,13 +134,13 @@ rule pick_ps_delays:
 rule read_ps_delays:
     """Check the user's own Ps delays."""
     input:
-        SEAFLOOR_STATIONS,
+        stations=SEAFLOOR_STATIONS,
     output:
         delays=f"{SEAFLOOR}/ps_delays.csv",
     log:
         f"{RESULTS}/logs/read_ps_delays.log",
     wildcard_constraints:
-        region=regions_where(gives_ps_delays),
+        region=REGIONS.where(lambda region: region.data.gives_ps_delays),
     conda:
         "../../envs/crustflow.yaml"
     resources:

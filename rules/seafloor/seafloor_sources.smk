@@ -38,7 +38,9 @@ rule plan_seafloor_arrivals:
     resources:
         mem_mb=500,
     params:
-        seafloor=seafloor_keys(ps=["distance_deg", "magnitude"], gain=["distance_deg", "magnitude"]),
+        seafloor=settings(
+            "seafloor", "ps.distance_deg", "ps.magnitude", "gain.distance_deg", "gain.magnitude"
+        ),
         code=library("seafloor/plan_seafloor_arrivals"),
     script:
         "../../scripts/seafloor/plan_seafloor_arrivals.py"
@@ -64,7 +66,7 @@ rule seafloor_twin_metadata:
         twin=settings("twin", "seafloor"),
         seed=settings("seed"),
         files=files_named("data", "stations"),
-        models=lambda wildcards: files_fingerprint(REGIONS[wildcards.region].twin.seafloor.models),
+        models=files_named("twin", "seafloor.models"),
         code=library("seafloor/seafloor_twin_metadata"),
     script:
         "../../scripts/seafloor/seafloor_twin_metadata.py"
@@ -115,7 +117,7 @@ rule seafloor_fdsn_metadata:
         downloads=1,
     params:
         data=settings("data", "stations", "events", "start", "end", "provider", "event_provider"),
-        seafloor=seafloor_keys(ps=["distance_deg", "magnitude"], gain=["magnitude"]),
+        seafloor=settings("seafloor", "ps.distance_deg", "ps.magnitude", "gain.magnitude"),
         download=settings("download", "cache"),
         manners=DOWNLOAD_MANNERS,
         files=files_named("data", "stations", "events"),
@@ -143,7 +145,7 @@ rule seafloor_fdsn_records:
         downloads=1,
     params:
         data=settings("data", "provider", "start", "end"),
-        seafloor=seafloor_keys(spectra=["sample_rate_hz"], ps=["band_hz"]),
+        seafloor=settings("seafloor", "spectra.sample_rate_hz", "ps.band_hz"),
         download=settings("download", "cache"),
         manners=DOWNLOAD_MANNERS,
         code=library("seafloor/seafloor_fdsn_records"),

@@ -1,16 +1,7 @@
 # Downloads from FDSN data centres. The cache is no output, so Snakemake never deletes it.
 
-import types
-
 # One download job at a time, so that a job's cap on connections is the whole run's.
 workflow.global_resources.setdefault("downloads", 1)
-
-# Snakemake does not track a param of this type, so a change of patience reruns nothing.
-DOWNLOAD_MANNERS = lambda wildcards: types.SimpleNamespace(
-    **PROJECT.settings(
-        wildcards.region, "download", "connections", "retries", "backoff_s", "timeout_s"
-    )
-)
 
 
 rule fdsn_metadata:
@@ -42,7 +33,7 @@ rule fdsn_metadata:
 rule fdsn_waveforms:
     """Fetch one batch's records into the cache, and index them."""
     input:
-        pairs=selected_pairs,
+        pairs=SELECTED.pairs,
         channels=f"{RESULTS}/metadata/channels.csv",
     output:
         waveforms=directory(f"{RESULTS}/waveforms/{{batch}}"),
@@ -63,14 +54,3 @@ rule fdsn_waveforms:
         code=library("sources/fdsn_waveforms"),
     script:
         "../../scripts/sources/fdsn_waveforms.py"
-
-
-for region_name in WANTED:
-    if REGIONS[region_name].data.source == "fdsn":
-        # Imported here, as no other source needs ObsPy to plan its jobs.
-        from crustflow.sources.fdsn.providers import check_providers
-
-        try:
-            check_providers(REGIONS[region_name].data)
-        except InputError as error:
-            stop(f"{PROJECT.files[region_name][0]}: {error}")

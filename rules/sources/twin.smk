@@ -4,7 +4,7 @@
 rule twin_metadata:
     """Give the region's stations sensors, and draw a catalogue."""
     input:
-        recorded_geometry,
+        unpack(REGIONS.recorded_geometry),
     output:
         stations=f"{RESULTS}/metadata/stations.csv",
         channels=f"{RESULTS}/metadata/channels.csv",
@@ -55,8 +55,8 @@ rule plant_models:
 rule twin_waveforms:
     """Simulate one batch's raw three-component counts."""
     input:
-        stations=selected_stations,
-        pairs=selected_pairs,
+        stations=SELECTED.table,
+        pairs=SELECTED.pairs,
         channels=f"{RESULTS}/metadata/channels.csv",
         planted=f"{RESULTS}/planted.csv",
     output:
@@ -120,12 +120,3 @@ rule compare_twin:
         code=library("sources/compare_twin"),
     script:
         "../../scripts/sources/compare_twin.py"
-
-
-offer(
-    "twin",
-    "What this geometry recovers of a planted crust (synthetic).",
-    "recovery.csv",
-    "figures/hk",
-    source="synthetic",
-)

@@ -6,7 +6,7 @@ rule plot_alaska_array:
     input:
         stations=SEAFLOOR_STATIONS,
     output:
-        figure("figure1"),
+        figure1=figure("figure1"),
     log:
         f"{RESULTS}/logs/plot_alaska_array.log",
     wildcard_constraints:
@@ -27,12 +27,18 @@ rule plot_alaska_measurements:
     input:
         stations=SEAFLOOR_STATIONS,
         curves=f"{SEAFLOOR}/compliance.csv",
-        daily=unless(gives_compliance, rules.measure_compliance.output.daily),
-        picks=unless(gives_ps_delays, rules.pick_ps_delays.output.picks),
-        envelopes=unless(gives_ps_delays, rules.pick_ps_delays.output.envelopes),
+        daily=only_if(
+            lambda region: not region.data.gives_compliance, rules.measure_compliance.output.daily
+        ),
+        picks=only_if(
+            lambda region: not region.data.gives_ps_delays, rules.pick_ps_delays.output.picks
+        ),
+        envelopes=only_if(
+            lambda region: not region.data.gives_ps_delays, rules.pick_ps_delays.output.envelopes
+        ),
     output:
-        figure2=[*figure("figure2")],
-        figure3=[*figure("figure3")],
+        figure2=figure("figure2"),
+        figure3=figure("figure3"),
     log:
         f"{RESULTS}/logs/plot_alaska_measurements.log",
     wildcard_constraints:
@@ -51,17 +57,17 @@ rule plot_alaska_models:
     """Figures 4 to 10: two inversions, and the whole array."""
     input:
         curves=f"{SEAFLOOR}/compliance.csv",
-        table=rules.invert_seafloor.output.table,
-        draws=rules.invert_seafloor.output.draws,
-        models=rules.invert_seafloor.output.models,
+        table=rules.tabulate_seafloor.output.table,
+        draws=rules.tabulate_seafloor.output.draws,
+        models=rules.tabulate_seafloor.output.models,
     output:
-        figure4=[*figure("figure4")],
-        figure5=[*figure("figure5")],
-        figure6=[*figure("figure6")],
-        figure7=[*figure("figure7")],
-        figure8=[*figure("figure8")],
-        figure9=[*figure("figure9")],
-        figure10=[*figure("figure10")],
+        figure4=figure("figure4"),
+        figure5=figure("figure5"),
+        figure6=figure("figure6"),
+        figure7=figure("figure7"),
+        figure8=figure("figure8"),
+        figure9=figure("figure9"),
+        figure10=figure("figure10"),
     log:
         f"{RESULTS}/logs/plot_alaska_models.log",
     wildcard_constraints:
@@ -79,10 +85,10 @@ rule plot_alaska_models:
 rule plot_alaska_dispersion:
     """Figure 11: what sediment does to Rayleigh waves."""
     input:
-        table=rules.invert_seafloor.output.table,
-        models=rules.invert_seafloor.output.models,
+        table=rules.tabulate_seafloor.output.table,
+        models=rules.tabulate_seafloor.output.models,
     output:
-        figure11=[*figure("figure11")],
+        figure11=figure("figure11"),
         table=f"{RESULTS}/sediment_dispersion.csv",
     log:
         f"{RESULTS}/logs/plot_alaska_dispersion.log",
@@ -101,7 +107,7 @@ rule plot_alaska_dispersion:
 rule tabulate_alaska:
     """The station table, and our numbers beside the published and planted ones."""
     input:
-        table=rules.invert_seafloor.output.table,
+        table=rules.tabulate_seafloor.output.table,
         status=f"{SEAFLOOR}/compliance_status.csv",
         averages=rules.average_seafloor.output.table,
         published=resource("published/zheng2024_stations.csv"),
@@ -122,27 +128,3 @@ rule tabulate_alaska:
         code=library("studies/tabulate_alaska"),
     script:
         "../../scripts/studies/tabulate_alaska.py"
-
-
-ALASKA_FIGURES = {
-    1: "The ocean-bottom stations.",
-    2: "Compliance at LT07.",
-    3: "Ps delays at LT07.",
-    4: "The inversions at LT07 and WD54.",
-    5: "Prior and posterior at LT07 and WD54.",
-    6: "Compliance across the array.",
-    7: "Maps of Ps delays.",
-    8: "Maps of the sediment.",
-    9: "Profiles on the shelf, the slope and the plate.",
-    10: "Profiles in each segment.",
-    11: "The effect of sediment on Rayleigh dispersion.",
-}
-for figure_number, caption in ALASKA_FIGURES.items():
-    offer_figure(figure_number, caption, study="alaska")
-offer("stations", "Measurements and sediment by station.", "stations_table.csv", study="alaska")
-offer(
-    "all",
-    "Every table and figure of the Alaska study.",
-    includes=["seafloor", "stations", *(f"figure{number}" for number in ALASKA_FIGURES)],
-    study="alaska",
-)

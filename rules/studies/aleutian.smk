@@ -6,7 +6,7 @@ AKUTAN = ["AV.AKGG", "AV.AKRB", "AT.AKUT"]
 rule tabulate_aleutian_stations:
     """Table 1: the stations and their numbers of receiver functions."""
     input:
-        stations=selected_stations,
+        stations=SELECTED.table,
         status=rules.list_records.output.table,
         sensors=resource("stations/aleutian.csv"),
     output:
@@ -82,9 +82,9 @@ rule plot_aleutian_arc:
         status=rules.list_records.output.table,
         receiver_functions=RECEIVER_FUNCTIONS,
     output:
-        figure("figure1"),
-        figure("figure3"),
-        figure("figure4"),
+        figure1=figure("figure1"),
+        figure3=figure("figure3"),
+        figure4=figure("figure4"),
     log:
         f"{RESULTS}/logs/plot_aleutian_arc.log",
     wildcard_constraints:
@@ -94,7 +94,6 @@ rule plot_aleutian_arc:
     resources:
         mem_mb=500,
     params:
-        hk=settings("hk"),
         akutan=AKUTAN,
         code=library("studies/plot_aleutian_arc"),
     script:
@@ -108,8 +107,8 @@ rule plot_aleutian_stacks:
         boundaries=rules.search_mid_crust.output.table,
         stacks=rules.stack_stations.output.stacks,
     output:
-        figure("figure2"),
-        figure("figure5"),
+        figure2=figure("figure2"),
+        figure5=figure("figure5"),
     log:
         f"{RESULTS}/logs/plot_aleutian_stacks.log",
     wildcard_constraints:
@@ -130,7 +129,7 @@ rule plot_aleutian_sensitivity:
         hk=rules.search_hk.output.table,
         sensitivity=rules.vary_hk.output.table,
     output:
-        figure("figure6"),
+        figure=figure("figure6"),
     log:
         f"{RESULTS}/logs/plot_aleutian_sensitivity.log",
     wildcard_constraints:
@@ -152,9 +151,9 @@ rule plot_aleutian_magma:
         fits=rules.fit_slow_layer.output.fits,
         traces=rules.fit_slow_layer.output.traces,
     output:
-        figure("figure7"),
-        figure("figure8"),
-        figure("figure9"),
+        figure7=figure("figure7"),
+        figure8=figure("figure8"),
+        figure9=figure("figure9"),
     log:
         f"{RESULTS}/logs/plot_aleutian_magma.log",
     wildcard_constraints:
@@ -168,32 +167,3 @@ rule plot_aleutian_magma:
         code=library("studies/plot_aleutian_magma"),
     script:
         "../../scripts/studies/plot_aleutian_magma.py"
-
-
-offer("table1", "Stations and their numbers of receiver functions.", "table1.csv", study="aleutian")
-offer(
-    "table2",
-    "Moho depth and Vp/Vs along the arc.",
-    "table2.csv",
-    includes=["table1", "hk"],
-    study="aleutian",
-)
-offer_figure(1, "The stations, and the earthquakes that gave receiver functions.", "aleutian")
-offer_figure(
-    2, "Stacks with the Moho's arrivals, and by back-azimuth with the slab window.", "aleutian"
-)
-offer_figure(3, "The H-kappa search at AKUT.", "aleutian")
-offer_figure(4, "Moho depth and Vp/Vs along the arc.", "aleutian")
-offer_figure(5, "Each stack beside the one that its crust predicts.", "aleutian")
-offer_figure(6, "The results under other velocities, weights and back-azimuths.", "aleutian")
-offer_figure(7, "The early pulse at Akutan, and where its rays passed.", "aleutian")
-offer_figure(8, "Four classes of model fitted to the stack at AKGG.", "aleutian")
-offer_figure(9, "The low-velocity layer under the Akutan stations.", "aleutian")
-offer(
-    "all",
-    "Every table and figure of the paper.",
-    "comparison_layers.csv",
-    "piercing_points.csv",
-    includes=["table2", *(f"figure{number}" for number in range(1, 10))],
-    study="aleutian",
-)

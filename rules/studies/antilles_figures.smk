@@ -4,10 +4,10 @@
 rule plot_antilles_map:
     """Figure 1: the islands, their stations and the earthquakes used."""
     input:
-        stations=selected_stations,
+        stations=SELECTED.table,
         status=rules.list_records.output.table,
     output:
-        figure("figure1"),
+        figure1=figure("figure1"),
     log:
         f"{RESULTS}/logs/plot_antilles_map.log",
     wildcard_constraints:
@@ -26,11 +26,11 @@ rule plot_antilles_map:
 rule plot_antilles_hk:
     """Figure 2: H-kappa stacks and traces of Martinique and St. Vincent."""
     input:
-        stations=selected_stations,
+        stations=SELECTED.table,
         receiver_functions=RECEIVER_FUNCTIONS,
         searches=rules.search_site_hk.output.searches,
     output:
-        figure("figure2"),
+        figure2=figure("figure2"),
     log:
         f"{RESULTS}/logs/plot_antilles_hk.log",
     wildcard_constraints:
@@ -41,7 +41,6 @@ rule plot_antilles_hk:
         mem_mb=400,
     params:
         sites=settings("sites"),
-        hk=settings("hk"),
         code=library("studies/plot_antilles_hk"),
     script:
         "../../scripts/studies/plot_antilles_hk.py"
@@ -50,7 +49,7 @@ rule plot_antilles_hk:
 rule plot_antilles_model:
     """Figure 3: the layers, and what is fixed or searched in each."""
     output:
-        figure("figure3"),
+        figure3=figure("figure3"),
     log:
         f"{RESULTS}/logs/plot_antilles_model.log",
     wildcard_constraints:
@@ -69,9 +68,9 @@ rule plot_antilles_model:
 rule plot_antilles_fits:
     """Figure 4: the best models of Martinique and St. Vincent."""
     input:
-        searches=rules.search_layers.output.searches,
+        searches=rules.tabulate_layers.output.searches,
     output:
-        figure("figure4"),
+        figure4=figure("figure4"),
     log:
         f"{RESULTS}/logs/plot_antilles_fits.log",
     wildcard_constraints:
@@ -89,10 +88,10 @@ rule plot_antilles_fits:
 rule plot_antilles_section:
     """Figure 5: the crust along the arc."""
     input:
-        layers=rules.search_layers.output.table,
+        layers=rules.tabulate_layers.output.table,
         comparison=rules.tabulate_antilles_results.output.comparison,
     output:
-        figure("figure5"),
+        figure5=figure("figure5"),
     log:
         f"{RESULTS}/logs/plot_antilles_section.log",
     wildcard_constraints:
@@ -105,10 +104,3 @@ rule plot_antilles_section:
         code=library("studies/plot_antilles_section"),
     script:
         "../../scripts/studies/plot_antilles_section.py"
-
-
-offer_figure(1, "The islands, their stations and the earthquakes used.", "antilles")
-offer_figure(2, "H-kappa stacks and traces of Martinique and St. Vincent.", "antilles")
-offer_figure(3, "The layers, and what is fixed or searched in each.", "antilles")
-offer_figure(4, "The best models of Martinique and St. Vincent.", "antilles")
-offer_figure(5, "The crust along the arc.", "antilles")

@@ -30,7 +30,7 @@ rule compare_iceland:
 rule plot_iceland_network:
     """Figures 1 and 4: the stations, and the CCP volume."""
     input:
-        stations=selected_stations,
+        stations=SELECTED.table,
         status=rules.list_records.output.table,
         places=resource("stations/iceland_places.csv"),
     output:
@@ -73,7 +73,7 @@ rule plot_iceland_methods:
 rule plot_iceland_inversion:
     """Figures 5 to 8 and 11: the joint inversion and its maps."""
     input:
-        results=JOINT_RESULTS,
+        results=rules.tabulate_joint.output.results,
         table=rules.tabulate_joint.output.table,
         surfaces=rules.map_discontinuities.output.surfaces,
         sections=rules.map_discontinuities.output.sections,
@@ -135,23 +135,3 @@ rule copy_iceland_petrology:
         mem_mb=10,
     shell:
         "cp {input:q} {output:q} 2>{log:q}"
-
-
-offer_figure(1, "Stations and earthquakes.", "iceland")
-offer_figure(2, "Rays of the crustal phases, and their receiver function.", "iceland")
-offer_figure(3, "Depth conversion as Ps, PpPs and PpSs.", "iceland")
-offer_figure(4, "The CCP volume.", "iceland")
-offer_figure(5, "Starting, fine and simplified models of one subset.", "iceland")
-offer_figure(6, "Models with one interface and with two.", "iceland")
-offer_figure(7, "Discontinuities A and B.", "iceland")
-offer_figure(8, "Sections through A and B.", "iceland")
-offer_figure(9, "CCP stacks along the Northern Volcanic Zone.", "iceland")
-offer_figure(10, "Crystallisation paths and the crust that they build.", "iceland")
-offer_figure(11, "Crustal thickness.", "iceland")
-offer(
-    "all",
-    "Every figure and table of the paper.",
-    "comparison.csv",
-    includes=["joint", "ccp", "petrology", *(f"figure{number}" for number in range(1, 12))],
-    study="iceland",
-)

@@ -19,7 +19,7 @@ rule shift_shumagin_hypocentres:
         mem_mb=500,
     params:
         relocation=settings("relocation", *SLAB_MODELS, "s_weight"),
-        files=earth_files,
+        files=EARTH_FILES,
         code=library("studies/shift_shumagin_hypocentres"),
     script:
         "../../scripts/studies/shift_shumagin_hypocentres.py"
@@ -75,7 +75,7 @@ rule plot_shumagin_models:
         stations=resource("stations/shumagin.csv"),
         moved=rules.shift_shumagin_hypocentres.output.table,
     output:
-        figure("figure{number}"),
+        figure=figure("figure{number}"),
     log:
         f"{RESULTS}/logs/figure{{number}}.log",
     wildcard_constraints:
@@ -87,10 +87,30 @@ rule plot_shumagin_models:
         mem_mb=500,
     params:
         relocation=settings("relocation", *SLAB_MODELS),
-        files=earth_files,
+        files=EARTH_FILES,
         code=library("studies/plot_shumagin_models"),
     script:
         "../../scripts/studies/plot_shumagin_models.py"
+
+
+rule plot_shumagin_scan:
+    """Figure 5."""
+    input:
+        **SCAN,
+    output:
+        figure=figure("figure5"),
+    log:
+        f"{RESULTS}/logs/figure5.log",
+    wildcard_constraints:
+        region=of_study("shumagin"),
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        code=library("studies/plot_shumagin_scan"),
+    script:
+        "../../scripts/studies/plot_shumagin_scan.py"
 
 
 rule plot_shumagin_catalogue:
@@ -101,45 +121,20 @@ rule plot_shumagin_catalogue:
         events=rules.relocate_events.output.events,
         product=rules.relocate_events.output.product,
         dips=rules.fit_dips.output.table,
-        scan=lambda wildcards: if_scanned(wildcards) if wildcards.number == "5" else [],
     output:
-        figure("figure{number}"),
+        figure=figure("figure{number}"),
     log:
         f"{RESULTS}/logs/figure{{number}}.log",
     wildcard_constraints:
         region=of_study("shumagin"),
-        number="[1589]",
+        number="[189]",
     conda:
         "../../envs/crustflow.yaml"
     resources:
         mem_mb=500,
     params:
         relocation=settings("relocation", "slab", "models"),
-        files=earth_files,
+        files=EARTH_FILES,
         code=library("studies/plot_shumagin_catalogue"),
     script:
         "../../scripts/studies/plot_shumagin_catalogue.py"
-
-
-offer(
-    "table2",
-    "Fifteen printed hypocentres, relocated through slab S6.",
-    "table2.csv",
-    "comparison.csv",
-    study="shumagin",
-)
-offer_figure(1, "Seismicity located in flat layers.", "shumagin")
-offer_figure(2, "The slab's contours, and the offsets A and B.", "shumagin")
-offer_figure(3, "Relocations through S2 to S8.", "shumagin")
-offer_figure(4, "Relocations through S6.", "shumagin")
-offer_figure(5, "Rms and mislocation against slab model.", "shumagin")
-offer_figure(6, "Rays and shadow zones in S3 and S4.", "shumagin")
-offer_figure(7, "The slab FS6.", "shumagin")
-offer_figure(8, "The grid of source corrections.", "shumagin")
-offer_figure(9, "Seismicity relocated with the grid.", "shumagin")
-offer(
-    "all",
-    "Table 2 and Figures 1 to 9 of Hauksson (1985).",
-    includes=["table2", "relocation", *(f"figure{number}" for number in range(1, 10))],
-    study="shumagin",
-)

@@ -25,9 +25,9 @@ rule estimate_orientation:
 rule report_orientation:
     """The periods of every sensor, and a figure for each station."""
     input:
-        stations=selected_stations,
-        events=every_batch(rules.estimate_orientation.output.events),
-        periods=every_batch(rules.estimate_orientation.output.periods),
+        stations=SELECTED.table,
+        events=SELECTED.every(rules.estimate_orientation.output.events),
+        periods=SELECTED.every(rules.estimate_orientation.output.periods),
     output:
         table=f"{RESULTS}/orientation.csv",
         figures=directory(f"{RESULTS}/figures/orientation"),
@@ -42,6 +42,3 @@ rule report_orientation:
         code=library("teleseisms/report_orientation"),
     script:
         "../../scripts/teleseisms/report_orientation.py"
-
-
-offer("orientation", "Azimuth and polarity of each sensor, from P motion.", "orientation.csv")

@@ -27,8 +27,8 @@ checkpoint select_pairs:
 rule prepare_records:
     """Cut, check, correct and rotate one batch's records."""
     input:
-        stations=selected_stations,
-        pairs=selected_pairs,
+        stations=SELECTED.table,
+        pairs=SELECTED.pairs,
         channels=f"{RESULTS}/metadata/channels.csv",
         waveforms=waveform_index,
     output:
@@ -48,12 +48,12 @@ rule prepare_records:
 
 
 rule deconvolve:
-    """Receiver functions of one batch, and the tests of their quality."""
+    """Every receiver function of one batch, with the measures of its quality."""
     input:
         records=rules.prepare_records.output.records,
         orientation=f"{RESULTS}/orientation/{{batch}}_periods.csv",
     output:
-        receiver_functions=directory(f"{RESULTS}/rf/{{batch}}"),
+        traces=directory(f"{RESULTS}/traces/{{batch}}"),
     log:
         f"{RESULTS}/logs/deconvolve/{{batch}}.log",
     conda:
@@ -62,15 +62,33 @@ rule deconvolve:
         mem_mb=500,
     params:
         deconvolution=settings("deconvolution"),
-        qc=settings("qc"),
+        qc=settings("qc", "long_period_s"),
         orientation=settings("orientation", "apply"),
-        files=files_named("qc", "decisions"),
         code=library("teleseisms/deconvolve"),
     script:
         "../../scripts/teleseisms/deconvolve.py"
 
 
-RECEIVER_FUNCTIONS = every_batch(f"{RESULTS}/rf/{{batch}}")
+rule judge_traces:
+    """The traces of one batch that pass quality control, whether raw or ready-made."""
+    input:
+        stations=SELECTED.table,
+        traces=rules.deconvolve.output.traces,
+    output:
+        receiver_functions=directory(f"{RESULTS}/rf/{{batch}}"),
+    log:
+        f"{RESULTS}/logs/judge_traces/{{batch}}.log",
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+    params:
+        qc=PARAMS.settings_but("qc", "decisions", defaults=False),
+        decisions=PARAMS.untracked("qc", "decisions"),
+        verdicts=SELECTED.own_verdicts,
+        code=library("teleseisms/judge_traces"),
+    script:
+        "../../scripts/teleseisms/judge_traces.py"
 
 
 rule list_records:
@@ -87,6 +105,7 @@ rule list_records:
         mem_mb=300,
     params:
         qc=settings("qc", "decisions"),
+        files=files_named("qc", "decisions"),
         code=library("teleseisms/list_records"),
     script:
         "../../scripts/teleseisms/list_records.py"
@@ -129,11 +148,3 @@ rule plot_stacks:
         code=library("teleseisms/plot_stacks"),
     script:
         "../../scripts/teleseisms/plot_stacks.py"
-
-
-offer(
-    "rf",
-    "Receiver functions, their stacks, and what became of every record.",
-    "rf.csv",
-    "figures/stacks",
-)

@@ -6,17 +6,19 @@ import pandas as pd
 
 from crustflow.config.modelling import PredictionSettings, SlowLayerSettings
 from crustflow.crust.slow_layer.search import fit_slow_layer
-from crustflow.formats.products import read_product, station_files, write_product
-from crustflow.formats.receiver_functions import one_width
+from crustflow.formats.products import station_files, write_product
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import write_table
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
+from crustflow.teleseisms.traces import ReceiverFunctions
 
 
 def fit(code: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     own = settings.for_station(code)
-    result = fit_slow_layer(one_width(read_product(files[code])), crusts[code], own, mantle)
+    result = fit_slow_layer(
+        ReceiverFunctions.read(files[code]).one_width(), crusts[code], own, mantle
+    )
     write_product(
         result.curves, Path(output.curves) / f"{code}.nc", source, slow_layer=own, prediction=mantle
     )

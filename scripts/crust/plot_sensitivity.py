@@ -9,4 +9,4 @@ with logged(snakemake.log[0]):
     figure = plot_sensitivity(
         read_table(snakemake.input.hk), read_table(snakemake.input.sensitivity)
     )
-    save_figure(figure, snakemake.output, snakemake.wildcards.source)
+    save_figure(figure, snakemake.output.figure, snakemake.wildcards.source)

@@ -6,13 +6,13 @@ import pandas as pd
 
 from crustflow.config.hk import HkSettings
 from crustflow.config.modelling import PredictionSettings
-from crustflow.formats.products import read_product, station_files, write_product
-from crustflow.formats.receiver_functions import one_width
+from crustflow.formats.products import station_files, write_product
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import write_table
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import logged
 from crustflow.teleseisms.conversions import piercing_points, predict_stack
+from crustflow.teleseisms.traces import ReceiverFunctions
 
 with logged(snakemake.log[0]):
     hk, settings = (
@@ -23,11 +23,11 @@ with logged(snakemake.log[0]):
     files, points = station_files(snakemake.input.receiver_functions), []
     for code, crust in stations_in(snakemake.input.hk).items():
         if crust["n_rf"]:
-            traces = one_width(read_product(files[code]))
+            traces = ReceiverFunctions.read(files[code]).one_width()
             points.append(
                 piercing_points(traces, crust["moho_km"], crust["vp_km_s"] / crust["vpvs"])
             )
-            used = one_width(traces, back_azimuth_deg=hk.for_station(code).back_azimuth_deg)
+            used = traces.one_width(back_azimuth_deg=hk.for_station(code).back_azimuth_deg)
             write_product(
                 predict_stack(used, crust, settings),
                 folder / f"{code}.nc",

@@ -1,4 +1,4 @@
-"""Test every subset's model, and write the tables and the model96 files."""
+"""Gather the stations, test every subset's model, and write the tables and model96 files."""
 
 from pathlib import Path
 
@@ -6,13 +6,17 @@ from crustflow.config.joint import JointSettings
 from crustflow.crust.joint.station import subset_model
 from crustflow.crust.joint.tables import joint_table, mean_model, station_table
 from crustflow.formats.models import write_model96
-from crustflow.formats.products import read_product, station_files
+from crustflow.formats.products import link_product, read_product
+from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import write_table
 from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):
     settings, source = JointSettings(**snakemake.params.joint), snakemake.wildcards.source
-    output, files = snakemake.output, station_files(snakemake.input.results)
+    output, stations = snakemake.output, stations_in(snakemake.input.stations)
+    files = dict(sorted((Path(path).stem, path) for path in snakemake.input.results))
+    for code, path in files.items():
+        link_product(path, Path(output.results, stations[code]["batch"], f"{code}.nc"))
     results = {code: read_product(path) for code, path in files.items()}
     table = joint_table(results, settings)
     write_table(table, output.table, source)

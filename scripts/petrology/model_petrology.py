@@ -10,11 +10,11 @@ from crustflow.runtime.logs import log, logged
 
 with logged(snakemake.log[0]):
     settings, output = PetrologySettings(**snakemake.params.petrology), snakemake.output
-    source, files = snakemake.wildcards.source, snakemake.input.melts
-    named = zip(
-        ("depleted", "enriched"), files or (settings.depleted, settings.enriched), strict=True
-    )
-    paths = {melt: read_path(file, settings.alphamelts_celsius) for melt, file in named}
+    source, computed = snakemake.wildcards.source, snakemake.input
+    paths = {
+        melt: read_path(computed[melt] or getattr(settings, melt), settings.alphamelts_celsius)
+        for melt in ("depleted", "enriched")
+    }
     for melt, path in paths.items():
         log.warning("The %s melt's path: %s.", melt, path.origin)
     columns = crustal_columns(paths, settings)

@@ -5,5 +5,6 @@ from crustflow.relocation.catalogues import recovery_table
 from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):
-    table = recovery_table(*map(read_table, snakemake.input))
+    inputs = snakemake.input
+    table = recovery_table(*map(read_table, (inputs.events, inputs.dips, inputs.planted)))
     write_table(table, snakemake.output.table, snakemake.wildcards.source)

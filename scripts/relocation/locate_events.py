@@ -9,7 +9,8 @@ from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):
     settings, source = RelocationSettings(**snakemake.params.relocation), snakemake.wildcards.source
-    picks, events, stations = map(read_table, snakemake.input)
+    inputs = snakemake.input
+    picks, events, stations = map(read_table, (inputs.picks, inputs.events, inputs.stations))
     layers = read_layers(settings.velocity_model)
     delays = read_station_delays(settings.station_delays)
     arrivals = match_arrivals(picks, stations, layers, settings, delays)

@@ -11,8 +11,8 @@ with logged(snakemake.log[0]):
     inputs, settings = snakemake.input, RelocationSettings(**snakemake.params.relocation)
     events, arrivals, dips = map(read_table, (inputs.events, inputs.arrivals, inputs.dips))
     product = read_product(inputs.product)
-    figures = dict(relocation_figures(events, arrivals, product, dips, settings))
+    figures = relocation_figures(events, arrivals, product, dips, settings)
     if inputs.scan:
-        figures["models"] = plot_scan(*map(read_table, inputs.scan))
+        figures["models"] = plot_scan(read_table(inputs.scan), read_table(inputs.ranks))
     for name, figure in figures.items():
         save_figure(figure, png_and_pdf(snakemake.output.figures, name), snakemake.wildcards.source)

@@ -12,8 +12,8 @@ from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):
     settings, source = RelocationSettings(**snakemake.params.relocation), snakemake.wildcards.source
-    located, output = Locations(*map(read_table, snakemake.input)), snakemake.output
-    layers = read_layers(settings.velocity_model)
+    located = Locations(read_table(snakemake.input.events), read_table(snakemake.input.arrivals))
+    layers, output = read_layers(settings.velocity_model), snakemake.output
     (events, arrivals), grid = relocate_catalogue(located, layers, settings, snakemake.threads)
     write_table(events, output.events, source)
     write_table(arrivals, output.arrivals, source)

@@ -9,7 +9,7 @@ from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):
     settings, source = RelocationSettings(**snakemake.params.relocation), snakemake.wildcards.source
-    located = Locations(*map(read_table, snakemake.input))
+    located = Locations(read_table(snakemake.input.events), read_table(snakemake.input.arrivals))
     scan = scan_slabs(located, read_layers(settings.velocity_model), settings, snakemake.threads)
     write_table(scan, snakemake.output.scan, source)
     write_table(rank_slabs(scan), snakemake.output.ranks, source)

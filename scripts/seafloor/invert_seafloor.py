@@ -1,39 +1,33 @@
-"""Sample the sediment and crust under every ocean-bottom station."""
+"""Sample the sediment and crust under one ocean-bottom station."""
 
 from pathlib import Path
 
-from crustflow.config.seafloor import InversionSettings
+import pandas as pd
+
+from crustflow.config.seafloor import StationInversionSettings
 from crustflow.formats.products import provenance, write_product
 from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.errors import RejectedRecord
 from crustflow.runtime.logs import logged
 from crustflow.runtime.seeds import random_stream
-from crustflow.runtime.workers import map_workers
 from crustflow.seafloor.files import write_draws
-from crustflow.seafloor.inversion import invert_seafloor
-from crustflow.seafloor.tables import seafloor_table, station_data
-
-
-def invert(code: str) -> dict:
-    try:
-        data, own = station_data(stations[code], curves, delays, status), settings.for_station(code)
-    except RejectedRecord as failure:
-        return {"reason": str(failure)}
-    result = invert_seafloor(data, own, random_stream(params.seed, "seafloor inversion", code))
-    if result.draws:
-        name = f"{code}.nc"
-        write_draws(result.draws, Path(output.draws) / name, provenance(source, inversion=own))
-        write_product(result.model, Path(output.models) / name, source, inversion=own)
-    return result.row
-
+from crustflow.seafloor.inversion import SeafloorResult, invert_seafloor
+from crustflow.seafloor.tables import station_data
 
 with logged(snakemake.log[0]):
-    inputs, output, params = snakemake.input, snakemake.output, snakemake.params
-    settings, source = InversionSettings(**params.seafloor["inversion"]), snakemake.wildcards.source
-    curves, delays, status = map(read_table, (inputs.curves, inputs.delays, inputs.status))
-    stations = stations_in(inputs.stations)
-    settings.warn_of_unknown("seafloor.inversion", stations)
-    rows = map_workers(invert, stations, snakemake.threads)
-    table = seafloor_table(read_table(inputs.stations), rows, delays, status)
-    write_table(table, output.table, source)
+    inputs, folder = snakemake.input, Path(snakemake.output.result)
+    code, source = snakemake.wildcards.station, snakemake.wildcards.source
+    own = StationInversionSettings(**snakemake.params.inversion)
+    tables = map(read_table, (inputs.curves, inputs.delays, inputs.status))
+    random = random_stream(snakemake.params.seed, "seafloor inversion", code)
+    try:
+        result = invert_seafloor(
+            station_data(stations_in(inputs.stations)[code], *tables), own, random
+        )
+    except RejectedRecord as failure:
+        result = SeafloorResult({"reason": str(failure)})
+    write_table(pd.DataFrame([result.row]), folder / "row.csv", source)
+    if result.draws:
+        write_draws(result.draws, folder / "draws.nc", provenance(source, inversion=own))
+        write_product(result.model, folder / "model.nc", source, inversion=own)

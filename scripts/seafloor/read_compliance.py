@@ -8,6 +8,8 @@ from crustflow.seafloor.curves import STATUS_FIELDS
 from crustflow.seafloor.files import read_compliance
 
 with logged(snakemake.log[0]):
-    curves = read_compliance(snakemake.params.data["compliance"], read_table(snakemake.input[0]))
+    curves = read_compliance(
+        snakemake.params.data["compliance"], read_table(snakemake.input.stations)
+    )
     write_table(curves, snakemake.output.curves, "local")
     write_table(pd.DataFrame(columns=STATUS_FIELDS), snakemake.output.status, "local")

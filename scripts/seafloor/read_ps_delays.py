@@ -5,5 +5,7 @@ from crustflow.runtime.logs import logged
 from crustflow.seafloor.files import read_ps_delays
 
 with logged(snakemake.log[0]):
-    delays = read_ps_delays(snakemake.params.data["ps_delays"], read_table(snakemake.input[0]))
+    delays = read_ps_delays(
+        snakemake.params.data["ps_delays"], read_table(snakemake.input.stations)
+    )
     write_table(delays, snakemake.output.delays, "local")

@@ -11,7 +11,8 @@ with logged(snakemake.log[0]):
     params, output = snakemake.params, snakemake.output
     data, twin = DataSettings(**params.data), TwinSettings(**params.twin)
     if snakemake.input:
-        stations, events = (read_table(path).dropna(subset="latitude") for path in snakemake.input)
+        recorded = snakemake.input.stations, snakemake.input.events
+        stations, events = (read_table(path).dropna(subset="latitude") for path in recorded)
     else:
         stations = twin_stations(data, twin)
         events = read_events(data.events) if data.events else no_events()

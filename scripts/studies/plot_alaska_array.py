@@ -12,4 +12,4 @@ with logged(snakemake.log[0]):
     if snakemake.wildcards.source == "synthetic":  # A twin has only some of the array.
         listed = snakemake.params.data["stations"]
         stations = describe_stations(*read_stations(listed), listed)
-    save_figure(plot_stations(stations, used), snakemake.output, snakemake.wildcards.source)
+    save_figure(plot_stations(stations, used), snakemake.output.figure1, snakemake.wildcards.source)

@@ -20,8 +20,8 @@ with logged(snakemake.log[0]):
     if not stations:
         raise InputError(f"Figures 7 to 9 need one of {', '.join(akutan)} in data.stations.")
     save_figure(
-        plot_pulse_map(stations, fits, read_table(inputs.traces), VOLCANO), output[0:2], source
+        plot_pulse_map(stations, fits, read_table(inputs.traces), VOLCANO), output.figure7, source
     )
     first_sector = list(stations[0]["sector"].values[:1])
-    save_figure(plot_class_fits(stations[0], fits, first_sector), output[2:4], source)
-    save_figure(plot_layer_models(stations, fits), output[4:6], source)
+    save_figure(plot_class_fits(stations[0], fits, first_sector), output.figure8, source)
+    save_figure(plot_layer_models(stations, fits), output.figure9, source)

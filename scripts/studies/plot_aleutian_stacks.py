@@ -14,5 +14,5 @@ with logged(snakemake.log[0]):
         for code, row in stations_in(inputs.boundaries).items()
         if code in predictions
     ]
-    save_figure(plot_arrivals(views), output[0:2], source)
-    save_figure(plot_predictions([view.prediction for view in views]), output[2:4], source)
+    save_figure(plot_arrivals(views), output.figure2, source)
+    save_figure(plot_predictions([view.prediction for view in views]), output.figure5, source)

@@ -9,4 +9,4 @@ from crustflow.studies.antilles.figures import example_sites
 with logged(snakemake.log[0]):
     searches = station_files(snakemake.input.searches)
     figure = plot_layers([read_product(searches[name]) for name in example_sites(list(searches))])
-    save_figure(figure, snakemake.output, snakemake.wildcards.source)
+    save_figure(figure, snakemake.output.figure4, snakemake.wildcards.source)

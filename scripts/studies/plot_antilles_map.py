@@ -8,4 +8,4 @@ from crustflow.studies.antilles.figures import plot_islands
 with logged(snakemake.log[0]):
     stations, status = read_table(snakemake.input.stations), read_table(snakemake.input.status)
     figure = plot_islands(stations, status, snakemake.params.sites)
-    save_figure(figure, snakemake.output, snakemake.wildcards.source)
+    save_figure(figure, snakemake.output.figure1, snakemake.wildcards.source)

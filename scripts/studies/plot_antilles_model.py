@@ -7,4 +7,4 @@ from crustflow.studies.antilles.figures import plot_crust_model
 
 with logged(snakemake.log[0]):
     figure = plot_crust_model(LayersSettings(**snakemake.params.layers))
-    save_figure(figure, snakemake.output, snakemake.wildcards.source)
+    save_figure(figure, snakemake.output.figure3, snakemake.wildcards.source)

@@ -7,4 +7,6 @@ from crustflow.studies.antilles.figures import plot_arc_section
 
 with logged(snakemake.log[0]):
     layers, comparison = read_table(snakemake.input.layers), read_table(snakemake.input.comparison)
-    save_figure(plot_arc_section(layers, comparison), snakemake.output, snakemake.wildcards.source)
+    save_figure(
+        plot_arc_section(layers, comparison), snakemake.output.figure5, snakemake.wildcards.source
+    )

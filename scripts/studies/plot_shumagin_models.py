@@ -32,4 +32,4 @@ with logged(snakemake.log[0]):
     else:
         label = "Built from the paper's Table 3 and its description of FS6, not fitted to picks"
         figure = plots.plot_tops({name: slabs[name] for name in ("FS6", "S6")}, stations)
-    save_figure(figure, snakemake.output, "synthetic", label)
+    save_figure(figure, snakemake.output.figure, "synthetic", label)

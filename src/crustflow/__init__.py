@@ -1,10 +1,56 @@
-"""Seismograms to crustal structure: the science behind the crustflow workflow."""
+"""Seismograms to crustal structure.
+
+    traces = crustflow.receiver_functions(stream, inventory, catalog)
+    result = crustflow.hk(traces, vp_km_s=6.3)
+
+The names in `__all__` are the public ones. Each is imported when it is first used.
+"""
 
 import sys
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
+from crustflow.runtime.errors import InputError
 from crustflow.runtime.moved import MovedModules
 
+if TYPE_CHECKING:
+    from crustflow.api.crust import ccp, hk, joint, layers
+    from crustflow.api.regions import FinishedRegion, open_region
+    from crustflow.api.teleseisms import receiver_functions, stack
+    from crustflow.crust.ccp.result import CcpResult
+    from crustflow.crust.hk.result import HkResult
+    from crustflow.crust.joint.result import JointResult
+    from crustflow.crust.layers.result import LayersResult
+    from crustflow.teleseisms.stacks import Stacks
+    from crustflow.teleseisms.traces import ReceiverFunctions
+
 __version__ = "0.1.0"
+__all__ = [
+    "CcpResult", "FinishedRegion", "HkResult", "InputError", "JointResult", "LayersResult",
+    "ReceiverFunctions", "Stacks", "ccp", "hk", "joint", "layers", "open_region",
+    "receiver_functions", "stack",
+]  # fmt: skip
+_HOMES = {
+    **dict.fromkeys(["ccp", "hk", "joint", "layers"], "api.crust"),
+    **dict.fromkeys(["FinishedRegion", "open_region"], "api.regions"),
+    **dict.fromkeys(["receiver_functions", "stack"], "api.teleseisms"),
+    "CcpResult": "crust.ccp.result",
+    "HkResult": "crust.hk.result",
+    "JointResult": "crust.joint.result",
+    "LayersResult": "crust.layers.result",
+    "ReceiverFunctions": "teleseisms.traces",
+    "Stacks": "teleseisms.stacks",
+}
 
 # First, so that a folder of old bytecode cannot pass for a package that has moved.
 sys.meta_path.insert(0, MovedModules())
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'crustflow' has no attribute {name!r}")
+    return getattr(import_module(f"crustflow.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

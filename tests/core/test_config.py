@@ -81,8 +81,8 @@ def test_a_broken_region_stops_only_the_runs_that_ask_for_it(tmp_path):
     write_region(tmp_path, "andes", "data: {waveforms: nowhere/*}")
     write_region(tmp_path, "alps", "hk: {vp: 6}")
     project = Project({}, tmp_path)
-    project.require(project.wanted_by(["--cores", "2", "aleutian_hk"]))
+    project.require(["aleutian"])
     with pytest.raises(InputError, match="matches no file"):
-        project.require(project.wanted_by(["results/andes/local/hk.csv"]))
+        project.require(["andes"])
     with pytest.raises(InputError, match="vp is not a setting"):
-        project.require(project.wanted_by(["alps_hk"]))
+        project.require(["alps"])

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from crustflow.config.project import Project
-from crustflow.config.region import Region, main_products
+from crustflow.config.region import Region
 from crustflow.formats.events import read_events
 from crustflow.formats.stations import read_stations, station_codes
 from crustflow.formats.waveforms import INDEX_FIELDS, epoch_seconds
+from crustflow.products import PICKS, SEAFLOOR, TELESEISMS
 from crustflow.relocation.sources.bulletins import fetch_bulletin, local_bulletin
-from crustflow.runtime.errors import InputError, did_you_mean
+from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
 from crustflow.seafloor.files import describe_stations
 from crustflow.seafloor.sources.fdsn import (
@@ -27,6 +28,7 @@ from crustflow.sources.fdsn.centres import DataCentres
 from crustflow.sources.fdsn.teleseisms import fetch_metadata
 from crustflow.sources.local import read_local_data
 from crustflow.sources.twin.survey import draw_events, twin_stations
+from crustflow.studies.offers import main_products, reported_products, with_included
 from crustflow.teleseisms.selection import screen_events, select_pairs
 
 
@@ -140,6 +142,9 @@ def _relocation(region: Region) -> Iterator[str]:
     )
 
 
+DESCRIPTIONS = {TELESEISMS: _teleseisms, SEAFLOOR: _seafloor, PICKS: _relocation}
+
+
 class _Skipped(logging.Handler):
     """Keeps the names of the files that a reader passes over."""
 
@@ -155,8 +160,6 @@ class _Skipped(logging.Handler):
 def describe_region(name: str, source: str | None = None) -> Iterator[str]:
     """Lines that say what the region would use. With `fdsn` this fetches metadata, no waveforms."""
     project = Project({"source": source})
-    if name not in project.files:
-        raise InputError(f"There is no region {name}. {did_you_mean(name, project.files)}")
     project.require([name])
     region, skipped = project.regions[name], _Skipped()
     product = main_products(region)[-1]
@@ -165,13 +168,11 @@ def describe_region(name: str, source: str | None = None) -> Iterator[str]:
         if region.data.source == "synthetic"
         else region.data.source
     )
-    yield from (f"Region: {name}, from {project.files[name][0]}", f"Source: {label}")
+    yield from (f"Region: {name}, from {project.origin(name)}", f"Source: {label}")
     log.setLevel(logging.INFO)
     log.addHandler(skipped)
     try:
-        yield from {"seafloor": _seafloor, "relocation": _relocation}.get(product, _teleseisms)(
-            region
-        )
+        yield from DESCRIPTIONS[product.data](region)
     finally:
         log.removeHandler(skipped)
         log.setLevel(logging.NOTSET)
@@ -180,4 +181,9 @@ def describe_region(name: str, source: str | None = None) -> Iterator[str]:
         yield from (f"  {detail}" for detail in skipped.files)
     if region.data.source != "fdsn":
         yield "Download: none"
-    yield f"Next: crustflow run {name}_{product}" + (f" --config source={source}" if source else "")
+    for shown in reported_products(region, project.origin(name)):
+        lacks = dict.fromkeys(one.needs(region) for one in with_included(region, shown))
+        yield from (f"Missing for {name}_{shown}: {lack}" for lack in lacks if lack)
+    yield f"Next: crustflow run {name}_{product.name}" + (
+        f" --config source={source}" if source else ""
+    )

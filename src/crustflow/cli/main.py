@@ -4,15 +4,17 @@ import argparse
 import logging
 import os
 import re
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from crustflow import __version__
-from crustflow.config.load import REGION_NAME, load_region, region_files
-from crustflow.runtime.errors import InputError, did_you_mean
+from crustflow.config.load import REGION_NAME
+from crustflow.config.project import Project
+from crustflow.products import PRODUCTS
+from crustflow.runtime.errors import InputError
 from crustflow.runtime.paths import workflow_root
+from crustflow.studies.offers import ALL_STUDIES, products_of, study_of
 
 
 def _snakemake(*arguments: str) -> list[str]:
@@ -41,50 +43,25 @@ def init(name: str) -> None:
     print(f"Wrote {path}. Name your data in it, then run: crustflow check {name}")
 
 
-def targets(region: str | None) -> None:
-    """Print what can be built: for every region, and then for each study's own."""
-    names = [region] if region else list(region_files())
-    if region and region not in region_files():
-        raise InputError(f"There is no region {region}. {did_you_mean(region, region_files())}")
-    if region:
-        load_region(region)  # Raises if it has a mistake.
-    listing = subprocess.run(_snakemake("--list-target-rules"), capture_output=True, text=True)
-    if listing.returncode:
-        raise InputError(listing.stderr.strip().removeprefix("crustflow: "))
-    found = dict(re.findall(r"^(\w+) \((.*)\)$", listing.stdout, re.MULTILINE))
-    offered = {
-        name: {
-            rule.partition("_")[2]: text
-            for rule, text in found.items()
-            if rule.startswith(f"{name}_") and text.startswith("Target: ")
+def targets(name: str | None) -> None:
+    """Print what can be built: for one region, or for every region and then for each study's."""
+    project = Project({})
+    if name and name not in project.regions:
+        project.require([name])  # Raises: there is no such region, or it has a mistake.
+    if name:
+        rows = {
+            f"{name}_{key}": one.caption for key, one in products_of(project.regions[name]).items()
         }
-        for name in names
-    }
-    valid = [own for own in offered.values() if own]
-    general = (
-        {}
-        if region
-        else {
-            key: text
-            for key, text in valid[0].items()
-            if all(own.get(key) == text for own in valid)
-        }
-    )
-    rows = [(f"<region>_{product}", text) for product, text in general.items()]
-    for name, own in offered.items():
-        rows += [
-            (f"{name}_{product}", text) for product, text in own.items() if product not in general
-        ]
-    if not region:
-        print(
-            "Regions:",
-            ", ".join(name if own else f"{name} (has a mistake)" for name, own in offered.items()),
-            end="\n\n",
-        )
-        rows.append(("figures", found["figures"]))
-    width = max(len(rule) for rule, _ in rows)
-    for rule, text in rows:
-        print(f"{rule:{width}}  {text.removeprefix('Target: ')}")
+    else:
+        marked = (one + " (has a mistake)" * (one in project.mistakes) for one in project.files)
+        print("Regions:", ", ".join(marked), end="\n\n")
+        rows = {f"<region>_{one.name}": one.caption for one in PRODUCTS}
+        for key, region in project.regions.items():
+            rows |= {f"{key}_{one.name}": one.caption for one in study_of(region).products}
+        rows["figures"] = ALL_STUDIES
+    width = max(map(len, rows))
+    for target, caption in rows.items():
+        print(f"{target:{width}}  {caption}")
 
 
 def run(arguments: list[str]) -> None:

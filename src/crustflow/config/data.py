@@ -91,6 +91,16 @@ class DataSettings(Settings):
     ps_delays: str | None = setting(None, "A table of measured sediment Ps delays.")
     picks: str | None = setting(None, "Arrival times: CSV, QuakeML or a HYPOINVERSE archive.")
 
+    @property
+    def gives_compliance(self) -> bool:
+        """Whether compliance is the user's own, and is not measured."""
+        return self.source == "local" and bool(self.compliance)
+
+    @property
+    def gives_ps_delays(self) -> bool:
+        """Whether the delays are the user's own, if only an empty table for want of records."""
+        return self.source == "local" and bool(self.ps_delays or not self.waveforms)
+
     @model_validator(mode="after")
     def _dates_are_ordered(self) -> Self:
         if self.start and self.end and self.start >= self.end:

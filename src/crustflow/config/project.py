@@ -1,6 +1,5 @@
-"""All the regions of one working directory, and which of them a run is about."""
+"""All the regions of one working directory."""
 
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -29,27 +28,15 @@ class Project:
             except InputError as error:
                 self.mistakes[name] = str(error)
 
-    def wanted_by(self, targets: Iterable[str]) -> list[str]:
-        """The regions that some targets or files belong to."""
-        wanted = []
-        for target in map(str, targets):
-            in_results = re.search(r"(?:^|/)results/([^/]+)/", target)
-            wanted += [
-                name
-                for name in self.files
-                if re.fullmatch(rf"{re.escape(name)}_\w+", target)
-                or (in_results and in_results.group(1) == name)
-            ]
-        return list(dict.fromkeys(wanted))
-
     def require(self, names: Iterable[str]) -> None:
         """Raise an InputError unless each of these regions is valid and has its inputs."""
         for name in names:
+            if name not in self.files:
+                raise InputError(f"There is no region {name}. {did_you_mean(name, self.files)}")
             if name in self.mistakes:
                 raise InputError(self.mistakes[name])
-            check_inputs(self.regions[name], str(self.files[name][0]))
+            check_inputs(self.regions[name], self.origin(name))
 
-    def settings(self, name: str, section: str, *keys: str) -> Any:
-        """One section of a region as plain values: all of it, or only some keys."""
-        wanted: Any = {section: set(keys) if keys else True}
-        return self.regions[name].model_dump(mode="json", include=wanted)[section]
+    def origin(self, name: str) -> str:
+        """The file that messages about a region name."""
+        return str(self.files[name][0])

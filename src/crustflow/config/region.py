@@ -81,15 +81,3 @@ class Region(Settings):
                 "records.window_s must lie inside download.window_s. Widen the second."
             )
         return self
-
-
-def main_products(region: Region) -> list[str]:
-    """The products that a region's study or its kind of data calls for, the chief one last."""
-    data = region.data
-    if region.study == "shumagin" or data.picks or "relocation" in region.report.products:
-        return ["relocation"]
-    if region.study == "alaska" or data.compliance or "seafloor" in region.report.products:
-        return ["seafloor"]
-    if region.study == "iceland" or data.dispersion:
-        return ["rf", "joint"]
-    return ["rf", "hk", "layers"] if region.study == "antilles" else ["rf", "hk"]

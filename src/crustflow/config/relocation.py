@@ -163,6 +163,12 @@ class RelocationSettings(Settings):
             raise ValueError("grid and models need a slab. Set relocation.slab.surface.")
         return self
 
+    @property
+    def slab_surfaces(self) -> list[str]:
+        """The files of `slab` and of every one of `models`."""
+        slabs = filter(None, (self.slab, *self.models.values()))
+        return sorted({slab.surface for slab in slabs if slab.surface})
+
 
 class RelocationTwinSettings(Settings):
     """The planted earthquakes and their simulated picks."""

@@ -1,6 +1,7 @@
 """NetCDF products: each says which format, program, source and settings made it."""
 
 import json
+import shutil
 from collections.abc import Iterable
 from numbers import Real
 from pathlib import Path
@@ -52,10 +53,19 @@ def read_product(path: str | Path) -> xr.Dataset:
     return product
 
 
+def link_product(path: str | Path, place: Path) -> None:
+    """Let a product stand in a second place too, taking no more room where the disk allows."""
+    place.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        place.hardlink_to(path)
+    except OSError:
+        shutil.copyfile(path, place)
+
+
 def station_files(
     folders: str | Path | Iterable[str | Path], suffix: str = ".nc"
 ) -> dict[str, Path]:
-    """The per-station files of one stage, by ``NET.STA``, from the folders its jobs wrote."""
+    """The per-station files of one stage, by ``NET.STA``, from its folders and those in them."""
     listed = [folders] if isinstance(folders, str | Path) else folders
-    files = (file for folder in listed for file in Path(folder).glob(f"*{suffix}"))
+    files = (file for folder in listed for file in Path(folder).rglob(f"*{suffix}"))
     return dict(sorted((file.name.removesuffix(suffix), file) for file in files))

@@ -8,13 +8,15 @@ import pandas as pd
 import xarray as xr
 
 from crustflow.earth.geodesy import in_sectors
-from crustflow.runtime.arrays import Array
+from crustflow.runtime.arrays import Array, require_lags
+from crustflow.runtime.errors import InputError
 
 PER_TRACE = {
     "gaussian_a": "rad/s", "back_azimuth_deg": "degrees", "slowness_s_km": "s/km",
     "distance_deg": "degrees", "event_latitude": "degrees", "event_longitude": "degrees",
     "depth_km": "km", "magnitude": "1", "fit_percent": "percent",
 }  # fmt: skip
+MOST_SLOWNESS_S_KM = 0.2
 # The columns of rf.csv, before `source`.
 STATUS_COLUMNS = [
     "network", "station", "event_id", "status", "reason", "detail", "note", "time", "magnitude",
@@ -32,8 +34,19 @@ def rf_dataset(
     `traces` has `event_id` and what is known of PER_TRACE. `attrs` has the station's network,
     station, latitude, longitude and elevation_m, and the `gaussian_a` that stacks use.
     """
+    for name in {"event_id", "slowness_s_km"} - set(traces.columns):
+        has = ", ".join(map(str, traces.columns))
+        raise InputError(f"The table of traces needs a column {name}, and has {has}.")
+    shape = (len(traces), np.size(time_s))
+    if not np.shape(radial) == np.shape(transverse) == shape:
+        raise InputError(
+            f"{shape[0]} traces of {shape[1]} times need radial and transverse of that shape, not "
+            f"{np.shape(radial)} and {np.shape(transverse)}."
+        )
     known = traces.reindex(columns=list(PER_TRACE))
-    return xr.Dataset(
+    if "gaussian_a" not in traces:
+        known["gaussian_a"] = attrs.get("gaussian_a", np.nan)
+    dataset = xr.Dataset(
         {
             name: (("trace", "time"), np.asarray(values, "float32"), {"units": "1/s"})
             for name, values in {"radial": radial, "transverse": transverse}.items()
@@ -46,8 +59,33 @@ def rf_dataset(
                 for name, unit in PER_TRACE.items()
             },
         },
-        dict(attrs),
+        {"gaussian_a": next(iter(known["gaussian_a"]), np.nan), **attrs},
     )
+    require_layout(dataset)
+    return dataset
+
+
+def require_layout(dataset: xr.Dataset) -> None:
+    """Raise an InputError unless these are receiver functions that every method can take."""
+    for name in ("radial", "time", "event_id", *PER_TRACE):
+        if name not in dataset.variables:
+            raise InputError(f"These are not receiver functions: they have no {name}.")
+    if dataset["radial"].dims != ("trace", "time") or "gaussian_a" not in dataset.attrs:
+        raise InputError("Receiver functions lie over (trace, time), and state their gaussian_a.")
+    time, slowness = dataset["time"].values, dataset["slowness_s_km"].values
+    require_lags(time)
+    if not time[0] <= 0 < time[-1]:
+        raise InputError(f"The lags run from {time[0]:g} to {time[-1]:g} s. Put direct P at 0.")
+    faults = {
+        "holds NaN or infinity. Leave it out.": ~np.isfinite(dataset["radial"].values).all(1),
+        f"needs a slowness_s_km from 0 to {MOST_SLOWNESS_S_KM:g}. Divide s/degree by 111.19.": ~(
+            (slowness >= 0) & (slowness <= MOST_SLOWNESS_S_KM)
+        ),
+        "needs a positive gaussian_a.": ~(dataset["gaussian_a"].values > 0),
+    }
+    for fault, found in faults.items():
+        for event_id in dataset["event_id"].values[found]:
+            raise InputError(f"The receiver function of event {event_id} {fault}")
 
 
 def one_width(

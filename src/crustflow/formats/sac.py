@@ -21,6 +21,16 @@ FOOTER = (
     "delta", "b", "e", "o", "a", *(f"t{n}" for n in range(10)), "f", "evlo", "evla", "stlo", "stla",
 )  # fmt: skip
 WORDS = {"UP": "Z", "VERT": "Z", "NORTH": "N", "EAST": "E", "RAD": "R", "TRANS": "T", "TANG": "T"}
+# The rf package's names in `stats`, and the headers that it keeps them in.
+RF_STATS = {
+    "station_latitude": "stla", "station_longitude": "stlo", "station_elevation": "stel",
+    "event_latitude": "evla", "event_longitude": "evlo", "event_depth": "evdp",
+    "event_magnitude": "mag", "type": "kuser0", "phase": "kuser1", "moveout": "kuser2",
+    "distance": "gcarc", "back_azimuth": "baz", "inclination": "user0", "slowness": "user1",
+}  # fmt: skip
+RF_TIMES = {"event_time": "o", "onset": "a"}
+# What `kinst` says in an export of a twin.
+SYNTHETIC = "SYNTH"
 Header = dict[str, Any]
 
 
@@ -87,6 +97,27 @@ def _reference_s(header: Header) -> float:
     units = {"nzjday": 86400, "nzhour": 3600, "nzmin": 60, "nzsec": 1, "nzmsec": 1e-3}
     into_year = sum(header.get(name, 0) * seconds for name, seconds in units.items()) - 86400
     return datetime(year, 1, 1, tzinfo=UTC).timestamp() + into_year
+
+
+def header_of(trace: Any) -> Header:
+    """What `read_header` would give for an ObsPy or rf trace, were it written as SAC."""
+    stats = trace.stats
+    header = {name: np.asarray(value).item() for name, value in stats.get("sac", {}).items()}
+    header |= {key: stats[name] for name, key in RF_STATS.items() if stats.get(name) is not None}
+    header = {name: x.strip() if isinstance(x, str) else x for name, x in header.items()}
+    reference_s = _reference_s(header) if "sac" in stats else stats.starttime.timestamp
+    zero_s = np.nan_to_num(reference_s)  # Without a date, ObsPy counts from 1970.
+    header |= {
+        key: stats[name].timestamp - zero_s for name, key in RF_TIMES.items() if name in stats
+    }
+    codes = {"knetwk": "network", "kstnm": "station", "khole": "location", "kcmpnm": "channel"}
+    header |= {key: stats[name] for key, name in codes.items()}
+    return {name: value for name, value in header.items() if value not in ("", UNSET)} | {
+        "b": stats.starttime.timestamp - zero_s,
+        "npts": stats.npts,
+        "sample_rate_hz": stats.sampling_rate,
+        "reference_s": reference_s,
+    }
 
 
 def read_samples(path: str | Path, header: Header, first: int = 0, last: int = 2**31) -> Array:

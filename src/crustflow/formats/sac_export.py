@@ -1,15 +1,19 @@
 """Our receiver functions as SAC files, with the headers and the scale of the rf package."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from obspy import Stream
 from obspy.io.sac import SACTrace
 
 from crustflow.earth.geodesy import KM_PER_DEGREE
+from crustflow.formats.sac import RF_STATS, RF_TIMES, SYNTHETIC
+from crustflow.formats.stations import Station
 
 # rf states the angle of incidence in iasp91.
 SURFACE_VP_KM_S = 5.8
@@ -33,24 +37,26 @@ def _timing(origin: pd.Timestamp, p_time: pd.Timestamp) -> dict[str, Any]:
     }  # fmt: skip
 
 
-def export_station(receiver_functions: xr.Dataset, status: pd.DataFrame, folder: Path) -> None:
-    """Write a radial and a transverse file for each trace. `status` is its part of rf.csv."""
-    attrs, time = receiver_functions.attrs, receiver_functions["time"].values
+def _sac_traces(
+    receiver_functions: xr.Dataset, status: pd.DataFrame
+) -> Iterator[tuple[str, SACTrace]]:
+    """The radial and the transverse of each trace, with a name for its file."""
+    time, attrs = receiver_functions["time"].values, receiver_functions.attrs
+    attrs = {"source": "local"} | Station()._asdict() | attrs
     events = status.set_index("event_id")[["time", "p_time"]].to_dict("index")
     shared = {
         "knetwk": attrs["network"], "kstnm": attrs["station"], "stla": attrs["latitude"],
         "stlo": attrs["longitude"], "stel": attrs["elevation_m"], "kuser0": "rf", "kuser1": "P",
-        "ka": "P", "kinst": "SYNTH" if attrs["source"] == "synthetic" else attrs["source"],
+        "ka": "P", "kinst": SYNTHETIC if attrs["source"] == "synthetic" else attrs["source"],
         "delta": (time[-1] - time[0]) / (time.size - 1),
     }  # fmt: skip
     traces = {
         "R": receiver_functions["radial"].values,
         "T": receiver_functions["transverse"].values,
     }
-    folder.mkdir(parents=True, exist_ok=True)
     names: set[str] = set()
     for row, trace in enumerate(receiver_functions.drop_dims("time").to_dataframe().itertuples()):
-        timing = _timing(*events[trace.event_id].values())
+        timing = _timing(*events.get(trace.event_id, {"time": pd.NaT, "p_time": pd.NaT}).values())
         header = shared | timing | {key: getattr(trace, name) for key, name in HEADERS.items()}
         header |= {
             "b": timing["a"] + time[0],
@@ -68,4 +74,26 @@ def export_station(receiver_functions: xr.Dataset, status: pd.DataFrame, folder:
                 # rf gives a spike of 1 unit height, where ours has unit area.
                 data = (samples[row] * np.sqrt(np.pi) / trace.gaussian_a).astype("float32")
                 known = {key: value for key, value in own.items() if not pd.isna(value)}
-                SACTrace(data=data, **known).write(str(folder / f"{name}.{letter}.sac"))
+                yield f"{name}.{letter}.sac", SACTrace(data=data, **known)
+
+
+def export_station(receiver_functions: xr.Dataset, status: pd.DataFrame, folder: Path) -> None:
+    """Write a radial and a transverse file for each trace. `status` is its part of rf.csv."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, trace in _sac_traces(receiver_functions, status):
+        trace.write(str(folder / name))
+
+
+def station_stream(receiver_functions: xr.Dataset, status: pd.DataFrame) -> Stream:
+    """The same files as an ObsPy stream, whose `stats` also have the rf package's names."""
+    stream = Stream()
+    for _, made in _sac_traces(receiver_functions, status):
+        trace = made.to_obspy_trace()
+        stats, header = trace.stats, trace.stats.sac
+        stats.update({name: header[key] for name, key in RF_STATS.items() if key in header})
+        reference = stats.starttime - float(header.b)
+        for name, key in RF_TIMES.items():
+            if key in header:
+                stats[name] = reference + float(header[key])
+        stream += trace
+    return stream

@@ -32,7 +32,8 @@ DIALECTS = {
 SLOWNESS_S_KM = (0.015, 0.15)
 
 
-def _program(header: Header) -> str | None:
+def program_of(header: Header) -> str | None:
+    """Which of the DIALECTS a header speaks, if any."""
     labels = [header.get(name, "").lower() for name in ("kuser0", "kuser1", "kuser2", "kevnm")]
     if labels[0] == "rf":
         return "rf"
@@ -67,7 +68,7 @@ def _component(header: Header, path: Path, program: str | None) -> str:
 
 def describe(header: Header, path: Path, explicit: HeaderMap | None = None) -> dict[str, Any]:
     """The index row of one file. `reason` is set if it is a receiver function of no use here."""
-    program = _program(header)
+    program = program_of(header)
     given = explicit.model_dump(exclude_none=True) if explicit else {}
     dialect = DIALECTS.get(program or "", Dialect())._replace(**given)
     if dialect.slowness is None:

@@ -6,7 +6,7 @@ Every source hands its waveforms over as a folder with one index, ``NET.STA.csv`
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -107,6 +107,11 @@ def index_file(path: Path) -> tuple[list[tuple[Any, ...]], dict[str, Any] | None
     header = _sac_header(path)
     if header is None:
         return _index_miniseed(path), None
+    return index_header(header, path)
+
+
+def index_header(header: sac.Header, path: Path) -> tuple[list[tuple[Any, ...]], dict[str, Any]]:
+    """The index row of a SAC record, and what its header says of station and earthquake."""
     start_s, rate = header["reference_s"] + header.get("b", 0), header["sample_rate_hz"]
     end_s = start_s + (header["npts"] - 1) / rate
     if not (-3e9 < start_s <= end_s < 8e9):
@@ -129,18 +134,37 @@ def write_index(rows: list[tuple[Any, ...]], folder: str | Path) -> None:
         write_table(own, Path(folder) / f"{code}.csv")
 
 
-def _sac_segment(path: str, header: sac.Header, start_s: float, end_s: float) -> Segment:
-    first_s, rate = header["reference_s"] + header.get("b", 0), header["sample_rate_hz"]
-    first, last = max(0, int((start_s - first_s) * rate) - 1), int((end_s - first_s) * rate) + 3
+def samples_around(first_s: float, rate_hz: float, start_s: float, end_s: float) -> tuple[int, int]:
+    """The first and the last number of a slice that holds an interval, with samples to spare."""
+    return max(0, int((start_s - first_s) * rate_hz) - 1), int((end_s - first_s) * rate_hz) + 3
+
+
+def header_segment(header: sac.Header, start_s: float, counts: Array) -> Segment:
+    """Some samples of the channel that a SAC header describes."""
     return Segment(
         header.get("khole", "").strip("-"),
         sac.channel_code(header),
-        first_s + first / rate,
-        rate,
-        sac.read_samples(path, header, first, last),
+        start_s,
+        header["sample_rate_hz"],
+        counts,
         header.get("cmpaz", np.nan),
         header.get("cmpinc", np.nan) - 90,
     )
+
+
+def _sac_segment(path: str, header: sac.Header, start_s: float, end_s: float) -> Segment:
+    first_s, rate = header["reference_s"] + header.get("b", 0), header["sample_rate_hz"]
+    first, last = samples_around(first_s, rate, start_s, end_s)
+    return header_segment(
+        header, first_s + first / rate, sac.read_samples(path, header, first, last)
+    )
+
+
+class Records(Protocol):
+    """One station's records, wherever they are kept."""
+
+    def segments(self, start_s: float, end_s: float) -> list[Segment]:
+        """Runs of samples that hold all there is of the interval, and perhaps more."""
 
 
 class Archive:

@@ -21,6 +21,7 @@ from crustflow.figures.style import PAGE, new_figure, save_figure, styled
 from crustflow.figures.survey import draw_stations
 from crustflow.formats.stations import station_codes
 from crustflow.formats.tables import read_table
+from crustflow.products import PRODUCTS
 from crustflow.report.citations import methods_to_cite
 from crustflow.runtime.paths import workflow_root
 
@@ -28,14 +29,7 @@ from crustflow.runtime.paths import workflow_root
 MOST_ROWS, MOST_PANELS = 1000, 300
 PACKAGES = ("snakemake", "obspy", "numpy", "scipy", "pandas", "xarray", "numba", "disba", "nutpie")
 # The tables that lead the page, in order. Any others follow, folded away.
-MAIN_TABLES = {
-    "hk": "Moho depth and Vp/Vs",
-    "layers": "Layered crust",
-    "joint": "Joint inversion",
-    "ccp": "Depths picked on the CCP profiles",
-    "seafloor": "Sediment",
-    "relocation": "Hypocentres",
-}
+HEADINGS = {product.name: product.heading for product in PRODUCTS if product.heading}
 
 
 class Table(NamedTuple):
@@ -133,7 +127,7 @@ def render_report(
         if path.suffix == ".csv"
     }
     tables = {
-        key: _table(MAIN_TABLES.get(key, key), f"{key}.csv", read_table(path))
+        key: _table(HEADINGS.get(key, key), f"{key}.csv", read_table(path))
         for key, path in csv.items()
         if key != "rf"
     }
@@ -165,7 +159,7 @@ def render_report(
         title=region.title or name,
         source=region.data.source,
         map=_image(figures.pop("stations")),
-        results=[tables.pop(key) for key in MAIN_TABLES if key in tables],
+        results=[tables.pop(key) for key in HEADINGS if key in tables],
         comparisons=[tables.pop(key) for key in list(tables) if key.startswith("comparison")],
         other_tables=list(tables.values()),
         rejections=_rejections(csv["rf"]) if "rf" in csv else None,

@@ -8,12 +8,14 @@ from pathlib import Path
 from crustflow.runtime.paths import PACKAGE, matching_files
 
 IMPORT = re.compile(r"^\s*from crustflow\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+# A result's own `plot` serves notebooks. No job calls it, so a new style inverts nothing anew.
+PLOT_METHOD = re.compile(r"^    def plot\(self.*\n(?:(?: {8}.*)?\n)*", re.MULTILINE)
 
 
 @cache
 def _imported_modules(path: Path) -> list[Path]:
     files = []
-    for module, names in IMPORT.findall(path.read_text(encoding="utf-8")):
+    for module, names in IMPORT.findall(PLOT_METHOD.sub("", path.read_text(encoding="utf-8"))):
         stem = PACKAGE.joinpath(*module.split("."))
         files += [stem.with_suffix(".py"), stem / "__init__.py"]
         files += [stem / f"{name}.py" for name in re.findall(r"\w+", names)]

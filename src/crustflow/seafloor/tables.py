@@ -50,7 +50,8 @@ def seafloor_table(
     status: pd.DataFrame,
 ) -> pd.DataFrame:
     """A row for each station, from its row of results. It is an error if none has a result."""
-    table = pd.concat([stations.reset_index(drop=True), pd.DataFrame(list(rows))], axis=1)
+    found = pd.DataFrame(list(rows)).drop(columns="source", errors="ignore")
+    table = pd.concat([stations.reset_index(drop=True), found], axis=1)
     delays = delays.rename(columns={"delay_s": "ps_delay_s", "sigma_s": "ps_sigma_s"})
     table = table.merge(delays[[*KEYS, "ps_delay_s", "ps_sigma_s"]], how="left", on=KEYS)
     table = table.reindex(columns=FIELDS)

@@ -102,7 +102,7 @@ def _index_receiver_functions(patterns: list[str], data: DataSettings) -> pd.Dat
             "in the SAC form of EARS, CPS, seispy or rf. For another program's, name its headers: "
             "data.rf_headers: {slowness: user4, gaussian_a: user0, onset: a}."
         )
-    return index[index["component"] != "Z"].reset_index(drop=True)
+    return index
 
 
 def _name_networks(stations: pd.DataFrame, codes: pd.DataFrame) -> pd.Series:
@@ -113,17 +113,19 @@ def _name_networks(stations: pd.DataFrame, codes: pd.DataFrame) -> pd.Series:
     return stations["network"].mask(stations["network"].isin(["", NO_NETWORK]), found)
 
 
-def _metadata(data: DataSettings, recorded: pd.DataFrame, facts: pd.DataFrame) -> Metadata:
-    """The stations of data.stations, or else of the headers. `recorded` has the files' codes."""
-    if not isinstance(data.stations, str):
-        if facts.empty or (data.waveforms and facts["latitude"].isna().all()):
+def _metadata(
+    listed: Metadata | None, recorded: pd.DataFrame, facts: pd.DataFrame, raw: bool
+) -> Metadata:
+    """The listed stations, or else those of the headers. `recorded` has the files' codes."""
+    if listed is None:
+        if facts.empty or (raw and facts["latitude"].isna().all()):
             raise InputError(
                 "No SAC header gives a station's position. Set data.stations to StationXML or to "
                 "a table of network, station, latitude, longitude and elevation_m."
             )
         named = facts.assign(network=_name_networks(facts, recorded))
         return Metadata(headers.stations_from_headers(named), channel_table([]))
-    stations, channels = read_stations(data.stations)
+    stations, channels = listed
     unnamed = ~station_codes(stations).isin(station_codes(pd.concat([channels, recorded])))
     networks = stations["network"].mask(unnamed, _name_networks(stations, recorded))
     return Metadata(stations.assign(network=networks), channels)
@@ -140,18 +142,20 @@ def _file_networks(recorded: pd.DataFrame, stations: pd.DataFrame) -> pd.Series:
     return networks
 
 
-def _read_waveforms(data: DataSettings) -> LocalData:
-    rows, facts = _index_waveforms(data.waveforms) if data.waveforms else ([], pd.DataFrame())
+def with_raw_records(
+    rows: Rows, facts: pd.DataFrame, listed: Metadata | None, catalogue: pd.DataFrame | None
+) -> LocalData:
+    """The stations and events of an index of records. Their headers' `facts` fill in for either."""
     recorded = pd.DataFrame([row[:2] for row in rows], columns=["network", "station"], dtype=str)
-    metadata = _metadata(data, recorded, facts)
+    metadata = _metadata(listed, recorded, facts, raw=True)
     networks = _file_networks(recorded, metadata.stations)
     rows = [(network, *row[1:]) for network, row in zip(networks, rows, strict=True)]
-    events = read_events(data.events) if data.events else no_events()
-    if not (data.events or facts.empty):
+    events = no_events() if catalogue is None else catalogue
+    if catalogue is None and not facts.empty:
         events, ids = headers.events_from_headers(facts, headers.origin_times_s(facts), 30)
         if (ids == "").any():
             log.warning("%d SAC files give no sure earthquake. Set data.events.", (ids == "").sum())
-    if rows and events.empty and not data.events:
+    if rows and events.empty and catalogue is None:
         raise InputError(
             "No SAC header gives an earthquake's place and time. Set data.events to QuakeML or to "
             "a table of time, latitude, longitude, depth_km and magnitude."
@@ -159,14 +163,16 @@ def _read_waveforms(data: DataSettings) -> LocalData:
     return LocalData(metadata, events, rows, pd.DataFrame(columns=["network", "station"]))
 
 
-def _read_receiver_functions(patterns: list[str], data: DataSettings) -> LocalData:
-    index = _index_receiver_functions(patterns, data)
-    metadata = _metadata(data, index[["network", "station"]], index)
+def with_ready_made(
+    index: pd.DataFrame, stations: Metadata | None, catalogue: pd.DataFrame | None
+) -> LocalData:
+    """The same for an index of receiver functions, whose rows get their events' names."""
+    index = index[index["component"] != "Z"].reset_index(drop=True)
+    metadata = _metadata(stations, index[["network", "station"]], index, raw=False)
     index["network"] = _file_networks(index, metadata.stations)
     time_s = index["origin_s"].fillna(index["reference_s"]).to_numpy(float)
     events, ids = headers.events_from_headers(index, time_s, headers.LATEST_P_S)
-    if data.events:
-        catalogue = read_events(data.events)
+    if catalogue is not None:
         listed = headers.match_catalogue(index, time_s, catalogue)
         if (listed == "").any():
             log.warning("%d files match nothing in data.events: headers serve.", sum(listed == ""))
@@ -184,6 +190,9 @@ def _read_receiver_functions(patterns: list[str], data: DataSettings) -> LocalDa
 
 def read_local_data(data: DataSettings) -> LocalData:
     """Station metadata, events, and the index of the waveforms or of the receiver functions."""
-    if data.receiver_functions:
-        return _read_receiver_functions(data.receiver_functions, data)
-    return _read_waveforms(data)
+    listed = read_stations(data.stations) if isinstance(data.stations, str) else None
+    catalogue = read_events(data.events) if data.events else None
+    if patterns := data.receiver_functions:
+        return with_ready_made(_index_receiver_functions(patterns, data), listed, catalogue)
+    rows, facts = _index_waveforms(data.waveforms) if data.waveforms else ([], pd.DataFrame())
+    return with_raw_records(rows, facts, listed, catalogue)

@@ -8,24 +8,26 @@ import pandas as pd
 import xarray as xr
 
 from crustflow.config.modelling import PredictionSettings
-from crustflow.earth.geodesy import destination
-from crustflow.earth.layers import PHASES, LayeredModel, delays_per_km, vertical_slowness
+from crustflow.earth.layers import PHASES, LayeredModel, delays_per_km
 from crustflow.forward.stacked_rf import StackPredictor
+from crustflow.teleseisms.migration import piercing_places
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 
 
-def piercing_points(traces: xr.Dataset, depth_km: Any, vs_km_s: float) -> pd.DataFrame:
+def piercing_points(traces: Traces, depth_km: Any, vs_km_s: float) -> pd.DataFrame:
     """Where each trace's S leg leaves `depth_km`, under a layer of one velocity."""
-    slowness, back_azimuth = traces["slowness_s_km"].values, traces["back_azimuth_deg"].values
-    offset_km = depth_km * slowness / vertical_slowness(vs_km_s, slowness)
-    place = traces.attrs
-    latitude, longitude = destination(
-        place["latitude"], place["longitude"], back_azimuth, offset_km
+    traces = ReceiverFunctions.of(traces)
+    station, back_azimuth = traces.station, traces.back_azimuth_deg
+    # Only Vs matters, and it is NaN for a station with no result.
+    layer = LayeredModel(*np.array([[0], [np.nan], [vs_km_s], [np.nan]]))
+    latitude, longitude, offset_km = piercing_places(
+        station.place, layer, traces.slowness_s_km, back_azimuth, depth_km
     )
     return pd.DataFrame(
         {
-            "network": place["network"],
-            "station": place["station"],
-            "event_id": traces["event_id"].values,
+            "network": station.network,
+            "station": station.station,
+            "event_id": traces.event_id,
             "back_azimuth_deg": back_azimuth,
             "depth_km": depth_km,
             "offset_km": offset_km.round(2),
@@ -36,19 +38,20 @@ def piercing_points(traces: xr.Dataset, depth_km: Any, vs_km_s: float) -> pd.Dat
 
 
 def predict_stack(
-    traces: xr.Dataset, crust: Mapping[str, Any], settings: PredictionSettings
+    traces: Traces, crust: Mapping[str, Any], settings: PredictionSettings
 ) -> xr.Dataset:
     """The traces' plain stack, beside what the crust of a row of hk.csv predicts for it.
 
     Arrival times are for the mean slowness. The slab window is that of Ps from flat boundaries at
     the two depths; a dipping slab shifts it.
     """
-    stack = traces["radial"].mean("trace").sel(time=slice(-5, 35))
+    traces = ReceiverFunctions.of(traces)
+    stack = traces.dataset["radial"].mean("trace").sel(time=slice(-5, 35))
     moho_km, vp, vpvs = crust["moho_km"], crust["vp_km_s"], crust["vpvs"]
     mantle_vp, mantle_vs = settings.mantle_vp_km_s, settings.mantle_vs_km_s
     model = LayeredModel.of([moho_km, 0], [vp, mantle_vp], [vp / vpvs, mantle_vs])
-    predicted = StackPredictor.of(traces, stack["time"].values)(model)
-    slowness = float(traces["slowness_s_km"].mean())
+    predicted = StackPredictor.of(traces.dataset, stack["time"].values)(model)
+    slowness = float(traces.slowness_s_km.mean())
     per_km = delays_per_km(vp, vpvs, slowness)
     slab_km = np.array(settings.slab_depth_km or [np.nan] * 2)
     below_s = (
@@ -67,5 +70,5 @@ def predict_stack(
             ),
         },
         {"time": stack["time"], "phase": list(PHASES)},
-        traces.attrs | {"n_rf": traces.sizes["trace"], "slowness_s_km": slowness},
+        traces.dataset.attrs | {"n_rf": len(traces), "slowness_s_km": slowness},
     )

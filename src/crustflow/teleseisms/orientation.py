@@ -184,4 +184,7 @@ def apply_periods(records: xr.Dataset, periods: pd.DataFrame) -> xr.Dataset:
                     horizontal, turn_deg = horizontal.conj(), turn_deg + 2 * (stated - radial[k])
                 horizontal = horizontal * np.exp(1j * np.radians(turn_deg))
                 motion[k, 1], motion[k, 2], oriented[k] = horizontal.real, horizontal.imag, True
-    return records.assign(motion=records["motion"].copy(data=motion), oriented=("event", oriented))
+    turned = records.assign(
+        motion=records["motion"].copy(data=motion), oriented=("event", oriented)
+    )
+    return turned.assign_attrs(orientation="estimated from P motion")

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from crustflow.earth.geodesy import mean_position
 from crustflow.formats.products import read_product
-from crustflow.formats.receiver_functions import PER_TRACE, one_width, rf_dataset
-from crustflow.formats.stations import station_codes
+from crustflow.formats.receiver_functions import PER_TRACE, rf_dataset
+from crustflow.formats.stations import Station, station_codes
 from crustflow.forward.stacked_rf import pulses_of
 from crustflow.runtime.arrays import Array
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 
 # The variance at one lag is averaged with the window's mean, which counts as this many traces.
 PRIOR_TRACES = 4
@@ -34,12 +34,12 @@ class Stack(NamedTuple):
     """The time between independent samples of the squared noise."""
 
 
-def pool_stations(name: str, stations: Sequence[xr.Dataset]) -> xr.Dataset:
+def pool_stations(name: str, stations: Sequence[Traces]) -> ReceiverFunctions:
     """One station's layout for a whole site, on the lags that all its stations have.
 
     Every trace gets a `pulse`: its own, or the Gaussian.
     """
-    parts = [one_width(station) for station in stations]
+    parts = [ReceiverFunctions.of(station).one_width().dataset for station in stations]
     parts = [part for part in parts if part.sizes["trace"]] or parts
     time = parts[0]["time"].values
     for part in parts[1:]:
@@ -54,7 +54,7 @@ def pool_stations(name: str, stations: Sequence[xr.Dataset]) -> xr.Dataset:
         ]
         return np.reshape(rows, (-1, time.size))
 
-    places = pd.DataFrame([part.attrs for part in parts])
+    places = pd.DataFrame([Station.of(part.attrs) for part in parts])
     latitude, longitude = mean_position(places["latitude"], places["longitude"])
     attrs = parts[0].attrs | {
         "network": " ".join(places["network"].unique()),
@@ -63,7 +63,7 @@ def pool_stations(name: str, stations: Sequence[xr.Dataset]) -> xr.Dataset:
         "latitude": round(float(latitude), 4),
         "longitude": round(float(longitude), 4),
         "elevation_m": round(float(places["elevation_m"].mean()), 1),
-        "gaussian_a": float(places["gaussian_a"].min()),
+        "gaussian_a": float(min(part.attrs["gaussian_a"] for part in parts)),
     }
     table = pd.DataFrame(
         {key: np.concatenate([part[key] for part in parts]) for key in ("event_id", *PER_TRACE)}
@@ -74,10 +74,10 @@ def pool_stations(name: str, stations: Sequence[xr.Dataset]) -> xr.Dataset:
     # `one_width` must keep them all. Each trace's own width lives on in its pulse.
     table["gaussian_a"] = attrs["gaussian_a"]
     pulse = (("trace", "time"), joined([pulses_of(part) for part in parts]), {"units": "1/s"})
-    return rf_dataset(time, radial, transverse, table, attrs).assign(pulse=pulse)
+    return ReceiverFunctions(rf_dataset(time, radial, transverse, table, attrs).assign(pulse=pulse))
 
 
-def read_site(name: str, codes: Sequence[str], files: Mapping[str, Path]) -> xr.Dataset:
+def read_site(name: str, codes: Sequence[str], files: Mapping[str, Path]) -> ReceiverFunctions:
     """The pooled receiver functions of the stations `codes`."""
     return pool_stations(name, [read_product(files[code]) for code in codes])
 

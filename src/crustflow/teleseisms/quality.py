@@ -9,6 +9,7 @@ from crustflow.runtime.arrays import Array
 
 # Sediment can delay the first peak, so direct P is sought a little after zero too.
 DIRECT_P_S = (-1.0, 1.5)
+MEASURES = ["snr", "rf_snr", "direct_p", "long_period", "amplitude_ratio"]
 
 
 def _between(time_s: Array, first: float, last: float) -> Array:
@@ -68,14 +69,32 @@ def rf_measures(
     )
 
 
-def rejection_reasons(measures: pd.DataFrame, settings: QcSettings) -> Array:
-    """The first test that each row fails, or empty text. A measure that is NaN fails none."""
+def rejection_reasons(
+    measures: pd.DataFrame, settings: QcSettings, only_stated: bool = False
+) -> Array:
+    """The first test that each row fails, or empty text. A measure that is NaN fails none.
+
+    With `only_stated`, a test applies only if its key was set, and not left at its default.
+    """
     tests = {
-        "low_snr": measures["snr"] < settings.min_snr,
-        "low_rf_snr": measures["rf_snr"] < settings.min_rf_snr,
-        "no_positive_direct_p": measures["direct_p"] <= 0,
-        "long_period_noise": measures["long_period"] > settings.max_long_period,
-        "poor_fit": measures["fit_percent"] < (settings.min_fit_percent or -np.inf),
-        "large_later_pulse": measures["amplitude_ratio"] > (settings.max_amplitude_ratio or np.inf),
+        "low_snr": ("min_snr", measures["snr"] < settings.min_snr),
+        "low_rf_snr": ("min_rf_snr", measures["rf_snr"] < settings.min_rf_snr),
+        "no_positive_direct_p": ("", measures["direct_p"] <= 0),
+        "long_period_noise": (
+            "max_long_period",
+            measures["long_period"] > settings.max_long_period,
+        ),
+        "poor_fit": (
+            "min_fit_percent",
+            measures["fit_percent"] < (settings.min_fit_percent or -np.inf),
+        ),
+        "large_later_pulse": (
+            "max_amplitude_ratio",
+            measures["amplitude_ratio"] > (settings.max_amplitude_ratio or np.inf),
+        ),
     }
-    return np.select(list(tests.values()), list(tests), "").astype(object)
+    failed = [
+        fails & (key in settings.model_fields_set or not only_stated)
+        for key, fails in tests.values()
+    ]
+    return np.select(failed, list(tests), "").astype(object)

@@ -1,5 +1,6 @@
 """Receiver functions that another program made, brought to our scale and one time axis."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,17 +11,17 @@ from scipy.interpolate import CubicSpline
 from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.config.receiver_functions import DeconvolutionSettings, QcSettings
 from crustflow.earth.geodesy import distance_azimuth
-from crustflow.formats.decisions import decisions_for
-from crustflow.formats.receiver_functions import STATUS_COLUMNS, rf_dataset
+from crustflow.formats.receiver_functions import rf_dataset
 from crustflow.formats.sac import read_header, read_samples
-from crustflow.formats.stations import rows_of
+from crustflow.formats.stations import Station, rows_of
 from crustflow.forward.pulses import pulse_height
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
+from crustflow.teleseisms.judging import Measured, judge
 from crustflow.teleseisms.quality import rf_measures
 
-PLACE = ["network", "station", "latitude", "longitude", "elevation_m"]
+Reader = Callable[[str], tuple[Array, float]]
 TRACE = ["event_id", "gaussian_a"]
 # Programs differ by a sample or two in where they end a window.
 SLACK_S = 0.25
@@ -34,13 +35,18 @@ class Limits(NamedTuple):
     qc: QcSettings = QcSettings()
 
 
-def _samples(file: Any, time_s: Array) -> Array:
-    """One file's trace at `time_s`, zero before its start. NaN if it holds no numbers."""
-    header = read_header(file.path)
+def read_file(path: str) -> tuple[Array, float]:
+    """The samples of a SAC file, and their rate."""
+    header = read_header(path)
     if header is None:
-        raise InputError(f"{file.path} is no longer a SAC file. Run the workflow again.")
-    values = read_samples(file.path, header)
-    lag_s = file.first_s + np.arange(values.size) / header["sample_rate_hz"]
+        raise InputError(f"{path} is no longer a SAC file. Run the workflow again.")
+    return read_samples(path, header), header["sample_rate_hz"]
+
+
+def _samples(file: Any, time_s: Array, read: Reader) -> Array:
+    """One file's trace at `time_s`, zero before its start. NaN if it holds no numbers."""
+    values, rate_hz = read(file.path)
+    lag_s = file.first_s + np.arange(values.size) / rate_hz
     near = (lag_s > time_s[0] - 2) & (lag_s < time_s[-1] + 2)
     if near.sum() < 2 or not np.isfinite(values[near]).all():
         return np.full(time_s.size, np.nan)
@@ -70,8 +76,8 @@ def _with_events(files: pd.DataFrame, events: pd.DataFrame, station: pd.Series) 
     )
 
 
-def _failed_limits(table: pd.DataFrame, limits: Limits) -> Array:
-    data, selection, qc = limits
+def _objections(table: pd.DataFrame, limits: Limits) -> Array:
+    data, selection, _ = limits
     epicentre = table["event_latitude"], table["event_longitude"]
     centre = selection.centre
     distance = distance_azimuth(*centre, *epicentre)[0] if centre else table["distance_deg"]
@@ -80,12 +86,8 @@ def _failed_limits(table: pd.DataFrame, limits: Limits) -> Array:
         "outside_dates": ("", (time < (data.start or pd.NaT)) | (time >= (data.end or pd.NaT))),
         "outside_magnitudes": ("magnitude", _outside(magnitude, selection.magnitude)),
         "outside_distances": ("distance_deg", _outside(distance, selection.distance_deg)),
-        "low_rf_snr": ("min_rf_snr", table["rf_snr"] < qc.min_rf_snr),
-        "long_period_noise": ("max_long_period", table["long_period"] > qc.max_long_period),
-        "poor_fit": ("min_fit_percent", table["fit_percent"] < qc.min_fit_percent),
-        "large_later_pulse": ("", table["amplitude_ratio"] > (qc.max_amplitude_ratio or np.inf)),
     }
-    stated = {"", *selection.model_fields_set, *qc.model_fields_set}
+    stated = {"", *selection.model_fields_set}
     applied = {reason: failed for reason, (key, failed) in tests.items() if key in stated}
     return np.select(list(applied.values()), list(applied), "")
 
@@ -127,16 +129,16 @@ def _paired(files: pd.DataFrame, events: pd.DataFrame) -> tuple[pd.DataFrame, li
     return table, partners
 
 
-def import_station(
+def measure_files(
     station: pd.Series,
     index: pd.DataFrame,
     events: pd.DataFrame,
     settings: DeconvolutionSettings,
     sample_rate_hz: float,
     limits: Limits,
-    decisions: pd.DataFrame,
-) -> tuple[xr.Dataset, pd.DataFrame]:
-    """One station's usable receiver functions, and its rows of rf.csv: one for each event.
+    read: Reader = read_file,
+) -> Measured:
+    """One station's sound files on one time axis, with their measures.
 
     Stacks use the first of `settings.gaussian_a` that the files have, or else their commonest.
     """
@@ -159,9 +161,9 @@ def import_station(
     radial, transverse = np.full((2, len(table), time.size), np.nan)
     for row, (file, partner) in enumerate(zip(table.itertuples(), partners, strict=True)):
         if file.reason == "":
-            radial[row] = _samples(file, time)
+            radial[row] = _samples(file, time, read)
             if partner and partner.reason == "" and partner.last_s > time[-1] - SLACK_S:
-                transverse[row] = _samples(partner, time)
+                transverse[row] = _samples(partner, time, read)
     widths_rows = table.groupby("gaussian_a").indices or {main_a: []}
     measures = [
         rf_measures(radial[rows], time, width, limits.qc.long_period_s).set_axis(rows)
@@ -175,26 +177,35 @@ def import_station(
     }
     broken = table["reason"].where(~sound, np.select(list(faults.values()), list(faults), ""))
     repeated = table[TRACE].assign(broken=broken).duplicated() & (broken == "")
-    broken = broken.mask(repeated, "repeated_file")
-    verdict = table["event_id"].map(
-        decisions_for(decisions, station["network"], station["station"])
-    )
-    tested = np.where(verdict == "used", "", _failed_limits(table, limits))
-    table["reason"] = broken.where(
-        broken != "", np.where(verdict == "rejected", "user_decision", tested)
-    )
+    table["reason"] = broken.mask(repeated, "repeated_file")
     for file in table[table["reason"] == "repeated_file"].itertuples():
         log.warning(
             "%s repeats the event and Gaussian of another file, and is not used.", file.path
         )
 
-    table = table.assign(unused=table["reason"] != "", other=table["gaussian_a"] != main_a)
-    table = table.sort_values(["unused", "other", "gaussian_a", "time", "event_id"])
-    used = table[~table["unused"]]
-    attrs = station[PLACE].to_dict() | {"gaussian_a": main_a}
-    product = rf_dataset(time.round(9), radial[used.index], transverse[used.index], used, attrs)
-    status = table.drop_duplicates("event_id").sort_values(["time", "event_id"])
-    status = status.assign(
-        status=np.where(status["unused"], "rejected", "used"), note=_notes(status, main_a)
+    table = table.assign(
+        objection=_objections(table, limits),
+        other=table["gaussian_a"] != main_a,
+        note=_notes(table, main_a),
     )
-    return product, status.reindex(columns=STATUS_COLUMNS)
+    kept = table[table["reason"] == ""].sort_values(["other", "gaussian_a", "time", "event_id"])
+    attrs = Station.of(station)._asdict() | {"gaussian_a": main_a}
+    product = rf_dataset(time.round(9), radial[kept.index], transverse[kept.index], kept, attrs)
+    table["trace"] = pd.Series(np.arange(len(kept)), kept.index)
+    candidates = table.sort_values(["time", "event_id", "other", "gaussian_a"])
+    return Measured.of(product, kept, candidates, ready_made=True)
+
+
+def import_station(
+    station: pd.Series,
+    index: pd.DataFrame,
+    events: pd.DataFrame,
+    settings: DeconvolutionSettings,
+    sample_rate_hz: float,
+    limits: Limits,
+    decisions: pd.DataFrame,
+    read: Reader = read_file,
+) -> tuple[xr.Dataset, pd.DataFrame]:
+    """Both steps at once: the receiver functions that pass, and the station's rows of rf.csv."""
+    measured = measure_files(station, index, events, settings, sample_rate_hz, limits, read)
+    return judge(measured, limits.qc, decisions)

@@ -1,22 +1,21 @@
-"""One station's records, deconvolved and tested."""
+"""One station's records, deconvolved and measured."""
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from crustflow.config.receiver_functions import DeconvolutionSettings, QcSettings
-from crustflow.formats.decisions import decisions_for
-from crustflow.formats.receiver_functions import STATUS_COLUMNS, rf_dataset
+from crustflow.formats.receiver_functions import rf_dataset
 from crustflow.runtime.arrays import Array
-from crustflow.runtime.logs import log
 from crustflow.teleseisms.deconvolution import (
     Deconvolved,
     deconvolve_iterative,
     deconvolve_waterlevel,
     lag_numbers,
 )
+from crustflow.teleseisms.judging import Measured, judge
 from crustflow.teleseisms.multitaper import deconvolve_multitaper
-from crustflow.teleseisms.quality import rejection_reasons, rf_measures
+from crustflow.teleseisms.quality import MEASURES, rf_measures
 
 
 def _with_pulse(
@@ -59,6 +58,31 @@ def _deconvolve_all(
     return traces, fit[:, 0]
 
 
+def deconvolve_station(
+    records: xr.Dataset, pairs: pd.DataFrame, settings: DeconvolutionSettings, long_period_s: float
+) -> Measured:
+    """Every record's receiver functions at every width, the main one first, with their measures."""
+    time, motion = records["time"].values, records["motion"].values
+    lag_s = lag_numbers(settings.window_s, time[1] - time[0]) * (time[1] - time[0])
+    events = records.drop_dims(["time", "component"]).to_dataframe().reset_index(drop=True)
+    events["objection"] = np.where(events["oriented"], "", "no_orientation")
+    parts, rows = [], []
+    for gaussian_a in dict.fromkeys(settings.gaussian_a):
+        traces, fit = _deconvolve_all(motion, time, gaussian_a, settings)
+        measures = rf_measures(traces[:, 0], lag_s, gaussian_a, long_period_s)
+        rows.append(events.join(measures).assign(gaussian_a=gaussian_a, fit_percent=fit))
+        parts.append(traces.astype("float32"))
+    traces, facts = np.concatenate(parts), pd.concat(rows)
+    attrs = records.attrs | {"gaussian_a": settings.gaussian_a[0]}
+    product = rf_dataset(lag_s.round(9), traces[:, 0], traces[:, 1], facts, attrs)
+    if settings.method != "iterative":
+        about = {"units": "1/s", "long_name": "what a unit spike at zero lag becomes"}
+        product["pulse"] = (("trace", "time"), traces[:, 2], about)
+    main = rows[0][["event_id", "sensor", "fit_percent", *MEASURES]].round(3)
+    candidates = pairs.merge(main.assign(trace=main.index), how="left", on="event_id")
+    return Measured.of(product, facts, candidates, ready_made=False)
+
+
 def measure_station(
     records: xr.Dataset,
     pairs: pd.DataFrame,
@@ -66,38 +90,5 @@ def measure_station(
     qc: QcSettings,
     decisions: pd.DataFrame,
 ) -> tuple[xr.Dataset, pd.DataFrame]:
-    """The receiver functions that pass, and the station's rows of rf.csv."""
-    time, motion = records["time"].values, records["motion"].values
-    lag_s = lag_numbers(settings.window_s, time[1] - time[0]) * (time[1] - time[0])
-    main_a, *other_a = dict.fromkeys(settings.gaussian_a)
-    verdicts = decisions_for(decisions, records.attrs["network"], records.attrs["station"])
-    for event_id in verdicts.keys() - set(pairs["event_id"]):
-        log.warning("qc.decisions names event %s, which the catalogue lacks.", event_id)
-
-    table = records.drop_dims(["time", "component"]).to_dataframe().reset_index(drop=True)
-    traces, fit = _deconvolve_all(motion, time, main_a, settings)
-    measures = rf_measures(traces[:, 0], lag_s, main_a, qc.long_period_s)
-    table = table.join(measures).assign(fit_percent=fit)
-    reasons = rejection_reasons(table, qc)
-    reasons[~table["oriented"].to_numpy(bool)] = "no_orientation"
-    verdict = table["event_id"].map(verdicts)
-    reasons[verdict == "used"], reasons[verdict == "rejected"] = "", "user_decision"
-
-    used = reasons == ""
-    parts, rows = [traces[used]], [table[used].assign(gaussian_a=main_a)]
-    for gaussian_a in other_a:
-        traces, fit = _deconvolve_all(motion[used], time, gaussian_a, settings)
-        parts.append(traces)
-        rows.append(table[used].assign(gaussian_a=gaussian_a, fit_percent=fit))
-    traces = np.concatenate(parts)
-    attrs = records.attrs | {"gaussian_a": main_a}
-    product = rf_dataset(lag_s.round(9), traces[:, 0], traces[:, 1], pd.concat(rows), attrs)
-    if settings.method != "iterative":
-        about = {"units": "1/s", "long_name": "what a unit spike at zero lag becomes"}
-        product["pulse"] = (("trace", "time"), traces[:, 2].astype("float32"), about)
-
-    measured = table[["event_id", "sensor", "snr", "fit_percent", *measures]].round(3)
-    status = pairs.merge(measured.assign(tested=reasons), how="left", on="event_id")
-    status["reason"] = status["tested"].fillna(status["reason"])
-    status["status"] = np.where(status["reason"] == "", "used", "rejected")
-    return product, status[STATUS_COLUMNS]
+    """Both steps at once: the receiver functions that pass, and the station's rows of rf.csv."""
+    return judge(deconvolve_station(records, pairs, settings, qc.long_period_s), qc, decisions)

@@ -13,7 +13,7 @@ from crustflow.config.receiver_functions import RecordSettings
 from crustflow.earth.directions import axis_cosines
 from crustflow.formats.channels import COMPONENT_SETS, Channel, Epochs
 from crustflow.formats.stations import rows_of
-from crustflow.formats.waveforms import Archive, Segment, epoch_seconds
+from crustflow.formats.waveforms import Records, Segment, epoch_seconds
 from crustflow.forward.pulses import butterworth
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
@@ -146,7 +146,7 @@ def _sensor_record(
 
 
 def prepare_record(
-    archive: Archive,
+    archive: Records,
     epochs: Epochs,
     p_time_s: float,
     back_azimuth_deg: float,
@@ -167,7 +167,7 @@ def prepare_record(
 def prepare_station(
     station: pd.Series,
     pairs: pd.DataFrame,
-    archive: Archive,
+    archive: Records,
     channels: pd.DataFrame,
     settings: RecordSettings,
     selection: SelectionSettings,

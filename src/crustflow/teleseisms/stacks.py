@@ -1,13 +1,20 @@
 """Moveout correction, and stacks overall and by back-azimuth."""
 
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
 import numpy as np
 import xarray as xr
 
 from crustflow.config.receiver_functions import StationStackSettings
 from crustflow.earth.geodesy import in_sectors
 from crustflow.earth.layers import PHASES, delays_per_km
-from crustflow.formats.receiver_functions import one_width
+from crustflow.formats.results import Result, summary
 from crustflow.runtime.arrays import Array
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def correct_moveout(
@@ -35,10 +42,10 @@ def mean_trace(traces: Array) -> Array:
     return np.nansum(traces, 0) / np.where(count, count, np.nan)
 
 
-def stack_station(receiver_functions: xr.Dataset, settings: StationStackSettings) -> xr.Dataset:
+def stack_station(receiver_functions: Traces, settings: StationStackSettings) -> xr.Dataset:
     """Stacks over (phase, sector, time). The first sector, `all`, holds every trace."""
-    data = one_width(receiver_functions)
-    time, back_azimuth = data["time"].values, data["back_azimuth_deg"].values
+    data = ReceiverFunctions.of(receiver_functions).one_width()
+    time, back_azimuth = data.time_s, data.back_azimuth_deg
     sectors = {"all": np.ones(back_azimuth.size, bool)} | {
         f"{first:g}-{last:g}": in_sectors(back_azimuth, [(first, last)])
         for first, last in settings.back_azimuth_deg
@@ -46,7 +53,7 @@ def stack_station(receiver_functions: xr.Dataset, settings: StationStackSettings
     stacks = {}
     for name in ("radial", "transverse"):
         corrected = [
-            correct_moveout(data[name].values, time, data["slowness_s_km"].values, phase, settings)
+            correct_moveout(getattr(data, name), time, data.slowness_s_km, phase, settings)
             for phase in PHASES
         ]
         means = [
@@ -56,6 +63,55 @@ def stack_station(receiver_functions: xr.Dataset, settings: StationStackSettings
     return xr.Dataset(
         stacks
         | {"n_rf": ("sector", [inside.sum() for inside in sectors.values()], {"units": "1"})},
-        {"phase": list(PHASES), "sector": list(sectors), "time": data["time"]},
-        data.attrs | {"reference_slowness_s_km": settings.reference_slowness_s_km},
+        {"phase": list(PHASES), "sector": list(sectors), "time": data.dataset["time"]},
+        data.dataset.attrs | {"reference_slowness_s_km": settings.reference_slowness_s_km},
     )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Stacks(Result):
+    """A station's moveout-corrected stacks.
+
+    Attributes:
+        dataset: Every stack over (phase, sector, time), as in ``stacks/NET.STA.nc``.
+    """
+
+    network: str = ""
+    station: str = ""
+    reference_slowness_s_km: float = np.nan
+
+    @property
+    def time_s(self) -> Array:
+        """Lags after direct P."""
+        return self.dataset["time"].values
+
+    @property
+    def radial(self) -> Array:
+        """The mean of all radial traces in 1/s, corrected for the moveout of Ps."""
+        return self.dataset["radial"].sel(phase="Ps", sector="all").values
+
+    @property
+    def transverse(self) -> Array:
+        """The same for the transverse component."""
+        return self.dataset["transverse"].sel(phase="Ps", sector="all").values
+
+    @property
+    def n_rf(self) -> int:
+        """The number of traces."""
+        return int(self.dataset["n_rf"].sel(sector="all"))
+
+    def plot(self) -> "Figure":
+        """Radial and transverse stacks, overall and by back-azimuth."""
+        from crustflow.figures.style import labelled
+        from crustflow.teleseisms.figures.stacks import plot_stacks
+
+        return labelled(plot_stacks(self.dataset), self.source)
+
+    def __repr__(self) -> str:
+        sectors = self.dataset["n_rf"].to_series().iloc[1:]
+        return summary(
+            f"{self.network}.{self.station}",
+            self.source,
+            f"stacks of {self.n_rf} receiver functions at {self.reference_slowness_s_km:g} s/km",
+            ", ".join(f"{count} from {sector} degrees" for sector, count in sectors.items()),
+        )

@@ -1,11 +1,11 @@
 """Groups of a station's receiver functions that come from one direction and look alike."""
 
 import numpy as np
-import xarray as xr
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from crustflow.config.joint import SubsetSettings
 from crustflow.runtime.arrays import Array
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 from crustflow.teleseisms.widths import at_width
 
 NEVER = 1e9  # A distance so large that no average over a group hides it.
@@ -32,19 +32,20 @@ def _clusters(traces: Array, back_azimuth: Array, settings: SubsetSettings) -> A
 
 
 def assign_subsets(
-    receiver_functions: xr.Dataset, window_s: tuple[float, float], settings: SubsetSettings
+    receiver_functions: Traces, window_s: tuple[float, float], settings: SubsetSettings
 ) -> Array:
     """Each trace's subset, numbered from 1 clockwise from north. 0 is in none.
 
     Events are compared at the widest pulse, and all pulses of one event stay together.
     """
-    time, events = receiver_functions["time"].values, receiver_functions["event_id"].values
+    station = ReceiverFunctions.of(receiver_functions)
+    time, events = station.time_s, station.event_id
     numbers = np.zeros(events.size, int)
     if not events.size:
         return numbers
-    traces, chosen = at_width(receiver_functions, float(receiver_functions["gaussian_a"].min()))
-    traces = np.nan_to_num(traces[:, (time >= window_s[0]) & (time <= window_s[1])])
-    back_azimuth = receiver_functions["back_azimuth_deg"].values[chosen]
+    traces, chosen = at_width(station, station.widths.min())
+    traces = traces[:, (time >= window_s[0]) & (time <= window_s[1])]
+    back_azimuth = station.back_azimuth_deg[chosen]
     clusters, groups = _clusters(traces, back_azimuth, settings), []
     for cluster in np.unique(clusters):
         members = np.flatnonzero(clusters == cluster)

@@ -20,12 +20,13 @@ def join_status_tables(parts: Iterable[Path], path: str | Path) -> Counter[str]:
     return outcomes
 
 
-def require_usable(outcomes: Mapping[str, int], details: str | Path) -> None:
+def require_usable(outcomes: Mapping[str, int], details: str | Path | None = None) -> None:
     """Stop a run that has no receiver function at all, and say why."""
     counts = ", ".join(f"{count} {reason}" for reason, count in Counter(outcomes).most_common())
     log.info("Station-event pairs: %s", counts)
     if not outcomes.get("used"):
+        tables = f"The tables in {details} give each pair's reason. " if details else ""
         raise InputError(
-            f"No record was usable ({counts or 'there are no station-event pairs'}). The tables in "
-            f"{details} give each pair's reason, and the manual's inputs page its remedy."
+            f"No record was usable ({counts or 'there are no station-event pairs'}). {tables}"
+            "The manual's inputs page has the remedy for each reason."
         )

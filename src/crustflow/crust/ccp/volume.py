@@ -10,6 +10,7 @@ from crustflow.config.ccp import CcpSettings
 from crustflow.earth.geodesy import destination
 from crustflow.earth.layers import PHASES, LayeredModel
 from crustflow.earth.plane import Plane
+from crustflow.formats.stations import Station
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.kernels import kernel
@@ -22,6 +23,7 @@ from crustflow.teleseisms.migration import (
     moving_average,
     to_depth,
 )
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 from crustflow.teleseisms.widths import at_width
 
 AUTOMATIC_CELLS = 150
@@ -100,14 +102,15 @@ class _Stack:
         self.grid, self.model, self.radii = grid, model, settings.fresnel_radii
         self.sums = np.zeros((fields + 1, *(axis.size for axis in grid[1:4])), "float32")
 
-    def add(self, values: Array, traces: xr.Dataset, gaussian_a: float) -> None:
-        grid, place = self.grid, (traces.attrs["latitude"], traces.attrs["longitude"])
-        depth, azimuth = _below_station(grid, traces), traces["back_azimuth_deg"].values
+    def add(
+        self, values: Array, at: Station, slowness: Array, azimuth: Array, gaussian_a: float
+    ) -> None:
+        grid, place, depth = self.grid, at.place, _below_station(self.grid, at)
         station = grid.plane.to_km(*place)
         # North on the plane is not north at the station. With no back-azimuth, a ray goes down.
         towards = grid.plane.to_km(*destination(*place, np.nan_to_num(azimuth), 1.0)) - station
         towards[np.isnan(azimuth)] = 0
-        offset = conversion_offset_km(self.model, traces["slowness_s_km"].values, depth)
+        offset = conversion_offset_km(self.model, slowness, depth)
         column, row = (
             (station[k] + offset * towards[:, k, None] - axis[0]) / grid.spacing_km
             for k, axis in enumerate((grid.east_km, grid.north_km))
@@ -123,23 +126,29 @@ class _Stack:
         return self.sums
 
 
-def _below_station(grid: Grid, traces: xr.Dataset) -> Array:
-    return grid.depth_km + np.nan_to_num(traces.attrs["elevation_m"]) / 1000
+def _below_station(grid: Grid, station: Station) -> Array:
+    return grid.depth_km + np.nan_to_num(station.elevation_m) / 1000
 
 
 def _stack_phase(
-    stations: Sequence[xr.Dataset], phase: str, gaussian_a: float, stack: _Stack
+    stations: Sequence[ReceiverFunctions], phase: str, gaussian_a: float, stack: _Stack
 ) -> Array:
     count = 0
     for station in stations:
         radial, chosen = at_width(station, gaussian_a)
-        traces, count = station.isel(trace=chosen), count + chosen.size
+        traces, count = station.select(chosen), count + chosen.size
         if chosen.size:
-            rays = traces["time"].values, traces["slowness_s_km"].values, gaussian_a
+            rays = traces.time_s, traces.slowness_s_km, gaussian_a
             converted = to_depth(
-                radial, *rays, phase, stack.model, _below_station(stack.grid, traces)
+                radial, *rays, phase, stack.model, _below_station(stack.grid, traces.station)
             )
-            stack.add(converted[None], traces, gaussian_a)
+            stack.add(
+                converted[None],
+                traces.station,
+                traces.slowness_s_km,
+                traces.back_azimuth_deg,
+                gaussian_a,
+            )
     if not count:
         raise InputError(
             f"ccp.gaussian_a asks for {gaussian_a:g} as {phase}, and every receiver function has a "
@@ -152,29 +161,31 @@ def _stack_models(inversions: Iterable[xr.Dataset], gaussian_a: float, stack: _S
     """Each subset's Vs and its gradient, laid along the rays of the traces that gave it."""
     for result in inversions:
         middle = (result["top_km"] + result["thickness_km"] / 2).values
-        depth = _below_station(stack.grid, result)
+        station = Station.of(result.attrs)
+        depth = _below_station(stack.grid, station)
         for number, vs in zip(result["subset"].values, result["vs_km_s"].values, strict=True):
             traces = result.isel(trace=result["trace_subset"].values == number)
             profile = np.interp(depth, middle, vs)
             values = np.array([profile, np.gradient(profile, depth)])[:, None]
-            stack.add(values.repeat(traces.sizes["trace"], 1), traces, gaussian_a)
+            rays = traces["slowness_s_km"].values, traces["back_azimuth_deg"].values
+            stack.add(values.repeat(traces.sizes["trace"], 1), station, *rays, gaussian_a)
     return stack.means()
 
 
-def _located(receiver_functions: Iterable[xr.Dataset]) -> list[xr.Dataset]:
+def _located(receiver_functions: Iterable[Traces]) -> list[ReceiverFunctions]:
     stations = []
-    for one in (one for one in receiver_functions if one.sizes["trace"]):
-        if np.isnan(one.attrs["latitude"] + one.attrs["longitude"]):
-            log.warning("%s has no position, so it is not stacked.", one.attrs["station"])
+    for one in filter(len, map(ReceiverFunctions.of, receiver_functions)):
+        if np.isnan(one.station.place).any():
+            log.warning("%s has no position, so it is not stacked.", one.station.station)
         else:
-            stations.append(one.drop_vars("transverse"))
+            stations.append(ReceiverFunctions(one.dataset.drop_vars("transverse")))
     if not stations:
         raise InputError("No station has both a position and receiver functions. See rf.csv.")
     return stations
 
 
 def stack_ccp(
-    receiver_functions: Iterable[xr.Dataset],
+    receiver_functions: Iterable[Traces],
     model: LayeredModel,
     settings: CcpSettings,
     inversions: Sequence[xr.Dataset] = (),
@@ -184,10 +195,10 @@ def stack_ccp(
     `model` hangs from each station. With joint `inversions`, their Vs and dVs/dz are stacked too.
     """
     stations = _located(receiver_functions)
-    places = np.array([[one.attrs["latitude"], one.attrs["longitude"]] for one in stations]).T
+    places = np.array([one.station.place for one in stations]).T
     grid = make_grid(places[0], places[1], settings)
-    model = above(model, max(_below_station(grid, one)[-1] for one in stations))
-    main_a = min(one.attrs["gaussian_a"] for one in stations)
+    model = above(model, max(_below_station(grid, one.station)[-1] for one in stations))
+    main_a = min(one.gaussian_a for one in stations)
     widths = dict(
         zip(PHASES, settings.gaussian_a or (main_a, *[main_a / STRETCH] * 2), strict=True)
     )

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from crustflow.config.modelling import StationMidCrustSettings
 from crustflow.crust.hk.grid import stack_grid
@@ -14,6 +13,7 @@ from crustflow.earth.geodesy import in_sectors, parse_sector
 from crustflow.earth.layers import PHASES, POLARITIES, delays_per_km
 from crustflow.runtime.arrays import Array, grid_axis
 from crustflow.teleseisms.quality import direct_p
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 
 BOUNDARY_COLUMNS = [
     "network", "station", "n_rf", "moho_km", "accepted", "mid_crust_km", "mid_crust_min_km",
@@ -44,9 +44,11 @@ class _Contrasts:
     A slow trough, such as a water level leaves, has no contrast and so cannot pass for PpSs.
     """
 
-    def __init__(self, traces: xr.Dataset, vp_km_s: float, depth_km: float, vpvs: float) -> None:
-        self.time, self.slowness = traces["time"].values, traces["slowness_s_km"].values
-        self.width_s, radial = 1 / traces.attrs["gaussian_a"], traces["radial"].values
+    def __init__(
+        self, traces: ReceiverFunctions, vp_km_s: float, depth_km: float, vpvs: float
+    ) -> None:
+        self.time, self.slowness = traces.time_s, traces.slowness_s_km
+        self.width_s, radial = 1 / traces.gaussian_a, traces.radial
         self.direct_p = direct_p(radial.mean(0), self.time)
         shift = max(1, round(FLANK * self.width_s / (self.time[1] - self.time[0])))
         self.whole = radial - (np.roll(radial, shift, 1) + np.roll(radial, -shift, 1)) / 2
@@ -86,12 +88,12 @@ class _Contrasts:
 
 
 def _deeper_boundary(
-    traces: xr.Dataset, crust: Mapping[str, Any], settings: StationMidCrustSettings
+    traces: ReceiverFunctions, crust: Mapping[str, Any], settings: StationMidCrustSettings
 ) -> Boundary | None:
     """An accepted boundary below the one that H-kappa found, which is then not the Moho."""
     vp, moho_km = crust["vp_km_s"], crust["moho_km"]
     # As deep as PpSs is still on the traces.
-    reach_km = 0.999 * float(traces["time"][-1]) / delays_per_km(vp, settings.vpvs[1], 0.0)[2]
+    reach_km = 0.999 * traces.time_s[-1] / delays_per_km(vp, settings.vpvs[1], 0.0)[2]
     depths_km = (moho_km + settings.moho_gap_km, min(settings.max_moho_km, reach_km))
     if depths_km[0] >= depths_km[1]:
         return None
@@ -100,7 +102,7 @@ def _deeper_boundary(
 
 
 def search_mid_crust(
-    traces: xr.Dataset,
+    receiver_functions: Traces,
     crust: Mapping[str, Any],
     slow_fits: pd.DataFrame,
     settings: StationMidCrustSettings,
@@ -110,14 +112,13 @@ def search_mid_crust(
     The reverberations of a low-velocity layer pass for boundaries, so traces that crossed one are
     left out.
     """
+    traces = ReceiverFunctions.of(receiver_functions)
     slow = slow_fits.loc[slow_fits["best"] & (slow_fits["model_class"] == "D"), "sector"]
     if len(slow):
-        crossed = in_sectors(
-            traces["back_azimuth_deg"].values, [parse_sector(name) for name in slow]
-        )
-        traces = traces.isel(trace=~crossed)
+        crossed = in_sectors(traces.back_azimuth_deg, [parse_sector(name) for name in slow])
+        traces = traces.select(~crossed)
     row = {name: crust[name] for name in ("network", "station", "moho_km")}
-    row |= {"n_rf": traces.sizes["trace"], "vp_km_s": settings.vp_km_s, "accepted": False}
+    row |= {"n_rf": len(traces), "vp_km_s": settings.vp_km_s, "accepted": False}
     if row["n_rf"] < 3 or np.isnan(crust["moho_km"]):
         return row | {"flags": "slow_layer" if len(slow) else "few_records"}
     deeper = _deeper_boundary(traces, crust, settings)

@@ -7,24 +7,15 @@ import pandas as pd
 import xarray as xr
 from scipy import ndimage, special
 
-from crustflow.config.hk import StationHkSettings
+from crustflow.config.hk import HkSettings, StationHkSettings
 from crustflow.crust.hk.bootstrap import Bootstrap, bootstrap_hk
 from crustflow.crust.hk.grid import HkGrid, mute_direct_p, stack_grid
+from crustflow.crust.hk.result import BOOTSTRAP_COLUMNS, ESTIMATES, HkResult
 from crustflow.earth.layers import PHASES
-from crustflow.formats.receiver_functions import one_width
 from crustflow.runtime.arrays import Array, grid_axis
 from crustflow.runtime.seeds import random_stream
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 
-ESTIMATES = ("moho_km", "moho_min_km", "moho_max_km", "vpvs", "vpvs_min", "vpvs_max")
-HK_COLUMNS = [
-    "network", "station", "n_rf", "vp_km_s", *ESTIMATES, "flags", "phases", "back_azimuth_deg",
-    "rival_moho_km", "rival_vpvs", *(f"constrained_{name}" for name in ESTIMATES),
-    "constrained_phases", "latitude", "longitude", "elevation_m",
-]  # fmt: skip
-BOOTSTRAP_COLUMNS = [
-    "moho_error_km", "moho_bootstrap_km", "moho_vp_effect_km",
-    "vpvs_error", "vpvs_bootstrap", "vpvs_vp_effect",
-]  # fmt: skip
 # A second peak nearer than both of these is the first one's own ridge.
 RIVAL_KM, RIVAL_VPVS = 3.0, 0.1
 
@@ -78,12 +69,12 @@ def _with_bootstrap(search: xr.Dataset, drawn: Bootstrap) -> xr.Dataset:
     )
 
 
-def _search(traces: xr.Dataset, settings: StationHkSettings, seed: int) -> xr.Dataset:
-    time, count = traces["time"].values, traces.sizes["trace"]
+def _search(traces: ReceiverFunctions, settings: StationHkSettings, seed: int) -> xr.Dataset:
+    time, count = traces.time_s, len(traces)
     depth = grid_axis(settings.depth_km, settings.depth_step_km)
     vpvs = grid_axis(settings.vpvs, settings.vpvs_step)
-    radial = mute_direct_p(traces["radial"].values, time, traces.attrs["gaussian_a"])
-    slowness = traces["slowness_s_km"].values
+    radial = mute_direct_p(traces.radial, time, traces.gaussian_a)
+    slowness = traces.slowness_s_km
     grid = stack_grid(radial, time, slowness, settings.vp_km_s, depth, vpvs, settings.weights)
     region = confidence_region(grid, count, settings.confidence)
     best = _estimates(grid.stack, region, depth, vpvs)
@@ -115,23 +106,24 @@ def _search(traces: xr.Dataset, settings: StationHkSettings, seed: int) -> xr.Da
     )
     if settings.errors == "student" or count < 2:
         return search
-    random = random_stream(seed, "bootstrap", "{network}.{station}".format(**traces.attrs))
+    random = random_stream(seed, "bootstrap", traces.station.code)
     drawn = bootstrap_hk(radial, time, slowness, depth, vpvs, settings, random)
     return _with_bootstrap(search, drawn)
 
 
-def search_hk(
-    receiver_functions: xr.Dataset, settings: StationHkSettings, seed: int = 1
-) -> xr.Dataset:
-    """The stack over depth and Vp/Vs. Its attributes hold the station's row of hk.csv.
+def search_hk(receiver_functions: Traces, settings: StationHkSettings, seed: int = 1) -> xr.Dataset:
+    """The stack over depth and Vp/Vs. `HkResult.of` reads the station's result from it.
 
     Ranges bound the whole confidence region, so a second peak inside it widens them. With no
     traces there is no grid, and the flag `no_records`. Only the bootstrap uses `seed`.
     """
-    traces = one_width(receiver_functions, back_azimuth_deg=settings.back_azimuth_deg)
+    traces = ReceiverFunctions.of(receiver_functions)
+    if isinstance(settings, HkSettings):
+        settings = settings.for_station(traces.station.code)
+    traces = traces.one_width(back_azimuth_deg=settings.back_azimuth_deg)
     sectors = " ".join(f"{first:g}-{last:g}" for first, last in settings.back_azimuth_deg)
-    attrs: dict[str, Any] = traces.attrs | {
-        "n_rf": traces.sizes["trace"],
+    attrs: dict[str, Any] = traces.dataset.attrs | {
+        "n_rf": len(traces),
         "vp_km_s": settings.vp_km_s,
         "back_azimuth_deg": sectors or "all",
     }
@@ -141,7 +133,9 @@ def search_hk(
     if limit := settings.constrained:
         within = {"depth_km": limit.depth_km, "weights": limit.weights or settings.weights}
         second = _search(traces, settings.model_copy(update=within), seed)
-        attrs |= {f"constrained_{name}": second.attrs[name] for name in (*ESTIMATES, "phases")}
+        attrs |= {
+            f"constrained_{name}": second.attrs[name] for name in (*ESTIMATES, "phases", "flags")
+        }
         second = second[["stack", "confidence_region"]].rename(
             depth="constrained_depth",
             stack="constrained_stack",
@@ -152,6 +146,6 @@ def search_hk(
 
 
 def hk_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """hk.csv from the attributes of each station's search."""
-    table = pd.DataFrame(rows)
-    return table.reindex(columns=HK_COLUMNS + [x for x in BOOTSTRAP_COLUMNS if x in table])
+    """hk.csv from the stations' rows. It has the bootstrap's columns only if one of them does."""
+    table = pd.DataFrame(rows).reindex(columns=HkResult.columns())
+    return table.drop(columns=BOOTSTRAP_COLUMNS if table["moho_error_km"].isna().all() else [])

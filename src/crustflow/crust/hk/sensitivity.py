@@ -3,15 +3,16 @@
 from typing import Any
 
 import pandas as pd
-import xarray as xr
 
 from crustflow.config.hk import StationHkSettings
 from crustflow.config.modelling import SensitivitySettings
-from crustflow.crust.hk.search import ESTIMATES, search_hk
+from crustflow.crust.hk.result import ESTIMATES, HkResult
+from crustflow.crust.hk.search import search_hk
+from crustflow.teleseisms.traces import Traces
 
 
 def vary_search(
-    receiver_functions: xr.Dataset, hk: StationHkSettings, settings: SensitivitySettings
+    receiver_functions: Traces, hk: StationHkSettings, settings: SensitivitySettings, seed: int = 1
 ) -> pd.DataFrame:
     """A row for the search as set, and for each Vp, equal weights and all back-azimuths.
 
@@ -23,11 +24,12 @@ def vary_search(
         "equal weights": {"weights": (1, 1, 1)},
         "all back-azimuths": {"back_azimuth_deg": []},
     }
-    rows = [
-        search_hk(receiver_functions, hk.model_copy(update=change | {"constrained": None})).attrs
-        | {"variant": name}
-        for name, change in variants.items()
-    ]
+    rows = []
+    for name, change in variants.items():
+        varied = hk.model_copy(update=change | {"constrained": None})
+        rows.append(
+            HkResult.of(search_hk(receiver_functions, varied, seed)).row() | {"variant": name}
+        )
     columns = ["network", "station", "variant", "n_rf", "vp_km_s", *ESTIMATES, "flags"]
     table = pd.DataFrame(rows).reindex(columns=columns)
     base = table.iloc[0]

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from crustflow.crust.hk.result import HkResult
 from crustflow.earth.layers import PHASES, delays_per_km
 from crustflow.figures.style import (
     ORANGE,
@@ -19,25 +20,22 @@ from crustflow.figures.style import (
     say_empty,
     styled,
 )
-from crustflow.figures.traces import LAG_LABEL, PHASE_COLOURS, wiggles
+from crustflow.figures.traces import PHASE_COLOURS
 from crustflow.runtime.arrays import Array
+from crustflow.teleseisms.figures.traces import counted, draw_by_back_azimuth
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 
-MOST_TRACES = 80
 DRAWS: dict[str, Any] = {"marker": ".", "markersize": 2, "color": ORANGE, "ls": "", "zorder": 1.9}
 
 
-def draw_traces(axes: Axes, traces: xr.Dataset, result: dict[str, Any]) -> None:
+def draw_traces(axes: Axes, traces: ReceiverFunctions, result: HkResult) -> None:
     """The traces by back-azimuth, with the delays that a search's `result` predicts."""
-    count = traces.sizes["trace"]
-    shown = np.linspace(0, count - 1, min(count, MOST_TRACES)).round().astype(int)
-    traces = traces.isel(trace=np.argsort(traces["back_azimuth_deg"].values)[shown])
-    delays = result["moho_km"] * delays_per_km(
-        result["vp_km_s"], result["vpvs"], traces["slowness_s_km"].values
+    latest_s = (
+        result.moho_km * delays_per_km(result.vp_km_s, result.vpvs, traces.slowness_s_km).max()
     )
-    traces = traces.sel(time=slice(-3, max(25, delays.max() + 5)))
-    radial, rows = traces["radial"].values, np.arange(shown.size)
-    gain = min(2.5, 0.6 + shown.size / 15) / np.median(np.abs(radial).max(1))
-    wiggles(axes, traces["time"].values, radial, rows, gain)
+    shown = draw_by_back_azimuth(axes, traces, max(25, latest_s + 5))
+    delays = result.moho_km * delays_per_km(result.vp_km_s, result.vpvs, shown.slowness_s_km)
+    rows = np.arange(len(shown))
     for phase, delay in zip(PHASES, delays, strict=True):
         axes.plot(
             delay,
@@ -48,12 +46,7 @@ def draw_traces(axes: Axes, traces: xr.Dataset, result: dict[str, Any]) -> None:
             markeredgewidth=1.2,
             label=phase,
         )
-    ticks = rows[:: max(1, shown.size // 15)]
-    axes.set_yticks(ticks, [f"{value:.0f}" for value in traces["back_azimuth_deg"].values[ticks]])
-    some = f" ({shown.size} shown)" if shown.size < count else ""
-    axes.set(
-        xlabel=LAG_LABEL, ylabel="Back-azimuth (°)", title=f"(a) {count} receiver functions{some}"
-    )
+    axes.set_title(f"(a) {counted(len(traces))}")
     axes.margins(y=0.06)
     axes.legend(ncols=3, loc="upper right", columnspacing=0.6, handletextpad=0, borderpad=0)
 
@@ -72,12 +65,12 @@ def _draw_grid(axes: Axes, search: xr.Dataset, values: Array, limit: float) -> A
     )
 
 
-def draw_stack(axes: Axes, search: xr.Dataset, limit: float) -> list[Any]:
+def draw_stack(axes: Axes, result: HkResult, limit: float) -> list[Any]:
     """The weighted stack with its marks, which are returned for a legend."""
-    result = search.attrs
+    search = result.dataset
     image = _draw_grid(axes, search, search["stack"].values, limit)
     axes.figure.colorbar(image, ax=axes, label="Mean amplitude (1/s)", pad=0.02)
-    handles = axes.plot(result["moho_km"], result["vpvs"], label="Maximum", clip_on=False, **STAR)
+    handles = axes.plot(result.moho_km, result.vpvs, label="Maximum", clip_on=False, **STAR)
     region = search["confidence_region"].values
     if "draw" in search.dims:
         drawn = search["drawn_depth"], search["drawn_vpvs"]
@@ -86,47 +79,45 @@ def draw_stack(axes: Axes, search: xr.Dataset, limit: float) -> list[Any]:
         if 0 < region.sum() < region.size and min(region.shape) > 1:
             axes.contour(search["depth"], search["vpvs"], region, [0.5], colors=RED, linewidths=0.9)
         handles.append(Line2D([], [], color=RED, linewidth=0.9, label="Confidence region"))
-    if "rival_moho_km" in result:
-        handles += axes.plot(
-            result["rival_moho_km"], result["rival_vpvs"], "kx", label="Second peak"
-        )
+    if "second_peak" in result.flags:
+        handles += axes.plot(result.rival_moho_km, result.rival_vpvs, "kx", label="Second peak")
     if "constrained_depth" in search:
         for depth in search["constrained_depth"].values[[0, -1]]:
             line = axes.axvline(
                 depth, color="black", linestyle=":", linewidth=0.8, label="Allowed depths"
             )
-        best = result["constrained_moho_km"], result["constrained_vpvs"]
+        best = result.constrained_moho_km, result.constrained_vpvs
         handles += [line, *axes.plot(*best, "ko", fillstyle="none", label="Constrained")]
     axes.set(
         xlabel="Depth below the station (km)",
         ylabel="Vp/Vs",
-        title=f"(c) {result['phases']}, weighted",
+        title=f"(c) {result.phases}, weighted",
     )
     return handles
 
 
 @styled
-def plot_hk(search: xr.Dataset, traces: xr.Dataset) -> Figure:
+def plot_hk(search: HkResult | xr.Dataset, traces: Traces) -> Figure:
     """The traces that were stacked, each phase's stack, and their sum with its best point."""
-    result, figure = search.attrs, new_figure(PAGE, 4.6)
-    name = f"{result['network']}.{result['station']}"
+    result, figure = HkResult.of(search), new_figure(PAGE, 4.6)
+    search, traces, name = result.dataset, result.stacked(ReceiverFunctions.of(traces)), result.code
     if "stack" not in search:
         figure.suptitle(name)
         say_empty(figure.subplots(), "No usable receiver function. rf.csv gives the reasons.")
         return figure
-    flags = f"  [{result['flags'].replace(';', ', ')}]" if result["flags"] else ""
+    flags = f"  [{', '.join(result.flags)}]" if result.flags else ""
     figure.suptitle(
-        f"{name}: {result['moho_km']:.1f} km, Vp/Vs {result['vpvs']:.2f}, "
-        f"at Vp {result['vp_km_s']:g} km/s{flags}"
+        f"{name}: {result.moho_km:.1f} km, Vp/Vs {result.vpvs:.2f}, "
+        f"at Vp {result.vp_km_s:g} km/s{flags}"
     )
     panels: Any = figure.subplot_mosaic(
         "a123;accc", width_ratios=[2.4, 1, 1, 1], height_ratios=[1, 2.1]
     )
     draw_traces(panels["a"], traces, result)
     limit = float(np.abs(search["stack"]).max())
-    vpvs, slowness = search["vpvs"].values, traces["slowness_s_km"].values.mean()
-    per_km = delays_per_km(result["vp_km_s"], vpvs, slowness)
-    delays = result["moho_km"] * delays_per_km(result["vp_km_s"], result["vpvs"], slowness)
+    vpvs, slowness = search["vpvs"].values, traces.slowness_s_km.mean()
+    per_km = delays_per_km(result.vp_km_s, vpvs, slowness)
+    delays = result.moho_km * delays_per_km(result.vp_km_s, result.vpvs, slowness)
     for row, phase in enumerate(PHASES):
         axes = panels[str(row + 1)]
         _draw_grid(axes, search, search["phase_stack"].values[row], limit)
@@ -135,6 +126,6 @@ def plot_hk(search: xr.Dataset, traces: xr.Dataset) -> Figure:
         )
         axes.set(xlabel="Depth (km)", title=("(b) Ps", "PpPs", f"\N{MINUS SIGN}{phase}")[row])
         axes.set(ylabel="Vp/Vs") if row == 0 else axes.tick_params(labelleft=False)
-    handles = draw_stack(panels["c"], search, limit)
+    handles = draw_stack(panels["c"], result, limit)
     figure.legend(handles=handles, loc="outside lower right", ncols=len(handles))
     return figure

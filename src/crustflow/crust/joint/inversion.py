@@ -14,6 +14,7 @@ from crustflow.forward.pulses import pulse_height
 from crustflow.forward.rf_jacobian import rf_jacobian
 from crustflow.forward.transform import FITTING
 from crustflow.runtime.arrays import Array
+from crustflow.teleseisms.traces import ReceiverFunctions
 
 DENSITY_SLOPE = np.polyder(NAFE_DRAKE[::-1])
 VS_KM_S = (0.3, 6.5)
@@ -126,18 +127,21 @@ class JointProblem:
     """One subset's receiver functions, unstacked, and the dispersion at their station."""
 
     def __init__(
-        self, receiver_functions: xr.Dataset, dispersion: pd.DataFrame, settings: JointSettings
+        self,
+        receiver_functions: ReceiverFunctions | xr.Dataset,
+        dispersion: pd.DataFrame,
+        settings: JointSettings,
     ) -> None:
         self.settings, self.fine = settings, fine_layering(settings, dispersion)
         rf_share, dispersion_share = np.array(settings.weights) / sum(settings.weights)
-        time, widths = receiver_functions["time"].values, receiver_functions["gaussian_a"].values
-        slowness = receiver_functions["slowness_s_km"].values
+        station = ReceiverFunctions.of(receiver_functions)
+        time, widths, slowness = station.time_s, station.widths, station.slowness_s_km
         inside = np.flatnonzero((time >= settings.window_s[0]) & (time <= settings.window_s[1]))
         self.traces = []
         for gaussian_a in np.unique(widths):
             # The pulse holds no higher frequency, so closer samples add work and no information.
             kept = inside[:: max(1, int(0.5 / (FITTING.reach * gaussian_a * (time[1] - time[0]))))]
-            observed = receiver_functions["radial"].values[widths == gaussian_a][:, kept]
+            observed = station.radial[widths == gaussian_a][:, kept]
             sigma = settings.rf_sigma * pulse_height(gaussian_a)
             weight = np.isfinite(observed) * np.sqrt(rf_share / widths.size / kept.size) / sigma
             own = slowness[widths == gaussian_a]

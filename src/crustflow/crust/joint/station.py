@@ -10,13 +10,13 @@ from crustflow.config.joint import JointSettings
 from crustflow.crust.joint.interfaces import Scan, Simplified, scan_interfaces
 from crustflow.crust.joint.inversion import JointProblem, tied_model
 from crustflow.earth.layers import LayeredModel
-from crustflow.formats.receiver_functions import one_width
 from crustflow.formats.units import with_units
 from crustflow.forward.dispersion import NoRayleighMode, rayleigh_velocity
 from crustflow.forward.receiver_function import synthetic_rf
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.logs import log
 from crustflow.teleseisms.subsets import assign_subsets, mean_azimuth
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 
 
 def _describe(scan: Scan, problem: JointProblem, model: LayeredModel) -> dict[str, Any]:
@@ -50,7 +50,7 @@ def _describe(scan: Scan, problem: JointProblem, model: LayeredModel) -> dict[st
 
 
 def invert_subset(
-    traces: xr.Dataset, dispersion: pd.DataFrame, settings: JointSettings
+    traces: ReceiverFunctions, dispersion: pd.DataFrame, settings: JointSettings
 ) -> xr.Dataset:
     """The models from every start, their mean, and the simplified models."""
     problem = JointProblem(traces, dispersion, settings)
@@ -72,9 +72,9 @@ def invert_subset(
     predicted = rayleigh_velocity(model, problem.period_s, problem.group, settings.spherical)
     return xr.Dataset(
         {
-            "n_rf": traces.sizes["trace"],
-            "mean_back_azimuth_deg": mean_azimuth(traces["back_azimuth_deg"].values),
-            "mean_slowness_s_km": float(traces["slowness_s_km"].mean()),
+            "n_rf": len(traces),
+            "mean_back_azimuth_deg": mean_azimuth(traces.back_azimuth_deg),
+            "mean_slowness_s_km": float(traces.slowness_s_km.mean()),
             "fit_percent": fit,
             "dispersion_fit_percent": dispersion_fit,
             "misfit": mean.misfit,
@@ -101,17 +101,17 @@ def subset_model(result: xr.Dataset) -> LayeredModel:
 
 
 def _with_data(
-    product: xr.Dataset, traces: xr.Dataset, numbers: Array, dispersion: pd.DataFrame
+    product: xr.Dataset, traces: ReceiverFunctions, numbers: Array, dispersion: pd.DataFrame
 ) -> xr.Dataset:
     """The product with the data that it was fitted to, and the traces that it predicts."""
-    time, predicted = traces["time"].values, np.full(traces["radial"].shape, np.nan, "float32")
-    slowness, widths = traces["slowness_s_km"].values, traces["gaussian_a"].values
+    time, predicted = traces.time_s, np.full(traces.radial.shape, np.nan, "float32")
+    slowness, widths = traces.slowness_s_km, traces.widths
     for number in product["subset"].values:
         model = subset_model(product.sel(subset=number))
         for k in np.flatnonzero(numbers == number):
             predicted[k] = synthetic_rf(model, slowness[k], time, widths[k])
     product = product.assign(
-        radial=traces["radial"].drop_vars(["fit_percent"]),
+        radial=traces.dataset["radial"].drop_vars(["fit_percent"]),
         predicted_radial=(("trace", "time"), predicted),
         trace_subset=("trace", numbers),
         kind=("point", dispersion["kind"].to_numpy(str)),
@@ -122,32 +122,32 @@ def _with_data(
 
 
 def invert_station(
-    receiver_functions: xr.Dataset, dispersion: pd.DataFrame, settings: JointSettings
+    receiver_functions: Traces, dispersion: pd.DataFrame, settings: JointSettings
 ) -> xr.Dataset:
     """Results over `subset`. A station with none has the reason in its attributes."""
-    traces = receiver_functions.sel(time=slice(*settings.window_s))
-    traces = one_width(traces, settings.gaussian_a) if settings.gaussian_a else traces
+    every = ReceiverFunctions.of(receiver_functions).between(*settings.window_s)
+    traces = every.one_width(settings.gaussian_a) if settings.gaussian_a else every
     numbers, results = assign_subsets(traces, settings.window_s, settings.subsets), {}
     lacks = {
-        "no_receiver_functions": not receiver_functions.sizes["trace"],
-        "no_pulse_of_joint.gaussian_a": not traces.sizes["trace"],
+        "no_receiver_functions": not len(every),
+        "no_pulse_of_joint.gaussian_a": not len(traces),
         "no_dispersion": dispersion.empty,
         "too_few_similar_events": not numbers.any(),
     }
     reason = next((reason for reason, applies in lacks.items() if applies), "")
     for number in range(1, 1 if reason else numbers.max() + 1):
         try:
-            results[number] = invert_subset(
-                traces.isel(trace=numbers == number), dispersion, settings
-            )
+            results[number] = invert_subset(traces.select(numbers == number), dispersion, settings)
         except NoRayleighMode as error:
-            log.warning("%s, subset %d is left out. %s", traces.attrs["station"], number, error)
+            log.warning("%s, subset %d is left out. %s", traces.station.station, number, error)
     if not results:
-        return xr.Dataset(attrs=traces.attrs | {"reason": reason or "no_rayleigh_mode"})
+        return xr.Dataset(attrs=traces.dataset.attrs | {"reason": reason or "no_rayleigh_mode"})
     product = xr.concat(
         list(results.values()),
         pd.Index(results, name="subset"),
         coords="minimal",
         compat="override",
     )
-    return _with_data(product, traces, numbers, dispersion).assign_attrs(traces.attrs, reason="")
+    return _with_data(product, traces, numbers, dispersion).assign_attrs(
+        traces.dataset.attrs, reason=""
+    )

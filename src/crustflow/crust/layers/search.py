@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from scipy import special
 
@@ -14,15 +13,8 @@ from crustflow.earth.layers import LayeredModel, delays_per_km
 from crustflow.forward.stacked_rf import StackPredictor
 from crustflow.runtime.arrays import Array
 from crustflow.teleseisms.pooling import jackknife_stack
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 
-LAYERS_COLUMNS = [
-    "station", "n_rf", "mcd_km", "mcd_min_km", "mcd_max_km", "moho_km", "moho_min_km",
-    "moho_max_km", "upper_vs_km_s", "middle_vp_km_s", "middle_vp_min_km_s", "middle_vp_max_km_s",
-    "middle_vs_km_s", "middle_vpvs", "lower_vp_km_s", "lower_vp_min_km_s", "lower_vp_max_km_s",
-    "lower_vs_km_s", "lower_vpvs", "mcd_contrast_percent", "moho_contrast_percent", "dominant",
-    "mcd_ps_s", "moho_ps_s", "chi2", "chi2_limit", "fit_percent", "flags", "n_models", "n_accepted",
-    "network", "stations", "latitude", "longitude", "elevation_m",
-]  # fmt: skip
 REFERENCE_SLOWNESS_S_KM = 0.06
 SURFACE_VS_KM_S = (1.2, 2.2, 3.2)
 ROUNDS, RESTARTS = 4, 6
@@ -36,15 +28,16 @@ POOR_FIT_PERCENT = 70.0
 class StackFit:
     """A site's stack and the chi-square of models against it (Schlaphorst et al., 2018, 3.1)."""
 
-    def __init__(self, traces: xr.Dataset, settings: SiteLayersSettings) -> None:
+    def __init__(self, traces: Traces, settings: SiteLayersSettings) -> None:
         first, last = settings.window_s
-        shown = traces["radial"].sel(time=slice(first - 1e-6, last + 1e-6)).dropna("time")
-        self.time_s, slowness = shown["time"].values, traces["slowness_s_km"].values
-        self.stack = jackknife_stack(shown.values.astype(float), self.time_s)
+        traces = ReceiverFunctions.of(traces)
+        shown = traces.between(first - 1e-6, last + 1e-6)
+        self.time_s, slowness = shown.time_s, traces.slowness_s_km
+        self.stack = jackknife_stack(shown.radial.astype(float), self.time_s)
         if settings.slowness_s_km:
             slowness = np.full(slowness.size, settings.slowness_s_km)
         step_s = self.time_s[1] - self.time_s[0]
-        self.predict = StackPredictor.of(traces, self.time_s, slowness)
+        self.predict = StackPredictor.of(traces.dataset, self.time_s, slowness)
         self.weight = np.exp(-np.abs(self.time_s) / settings.decay_s)
         self.scale = np.sqrt(self.weight / self.weight.sum()) / self.stack.uncertainty
         self.search = GridMisfit(self.predict, self.stack.mean, self.scale)
@@ -180,15 +173,16 @@ def _product(fit: StackFit, grid: CrustGrid, chi2: Array, model: LayeredModel) -
 
 
 def search_layers(
-    traces: xr.Dataset, settings: SiteLayersSettings, upper_vs_km_s: Array | None = None
+    traces: Traces, settings: SiteLayersSettings, upper_vs_km_s: Array | None = None
 ) -> xr.Dataset:
-    """The best layered crust. Its attributes hold the site's row of layers.csv.
+    """The best layered crust. `LayersResult.of` reads the site's result from it.
 
     `traces` come from `pool_stations`. Given `upper_vs_km_s`, step one is skipped. With no traces
     there is no model, and the flag `no_records`.
     """
-    count = traces.sizes["trace"]
-    attrs = traces.attrs | {"n_rf": count}
+    traces = ReceiverFunctions.of(traces).one_width()
+    count = len(traces)
+    attrs = traces.dataset.attrs | {"n_rf": count}
     if not count:
         return xr.Dataset(attrs=attrs | {"flags": "no_records"})
     fit, grid = StackFit(traces, settings), CrustGrid(settings)
@@ -221,8 +215,3 @@ def search_layers(
         "flags": ";".join(name for name, raised in flags.items() if raised),
     }
     return _product(fit, grid, chi2, model).assign_attrs(attrs | row)
-
-
-def layers_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """layers.csv from the attributes of each site's search."""
-    return pd.DataFrame(rows).reindex(columns=LAYERS_COLUMNS)

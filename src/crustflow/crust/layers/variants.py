@@ -8,7 +8,9 @@ import xarray as xr
 from crustflow.config.base import merge
 from crustflow.config.layers import SiteLayersSettings
 from crustflow.config.load import validate
+from crustflow.crust.layers.result import LayersResult
 from crustflow.crust.layers.search import search_layers
+from crustflow.teleseisms.traces import Traces
 
 VPVS_CHANGE = 0.05
 FREE_VPVS_CHANGES = (-0.2, -0.1, 0.0, 0.1)
@@ -40,22 +42,22 @@ def variants(test: str, settings: SiteLayersSettings) -> dict[str, dict[str, Any
 
 
 def search_variants(
-    test: str, traces: xr.Dataset, search: xr.Dataset, settings: SiteLayersSettings
+    test: str, traces: Traces, search: LayersResult | xr.Dataset, settings: SiteLayersSettings
 ) -> list[dict[str, Any]]:
     """A row for each case, searched under the upper layers of `search` and compared with it."""
-    rows, main = [], search.attrs
+    rows, main = [], LayersResult.of(search)
     for case, changes in variants(test, settings).items():
-        if not main["n_rf"]:
-            rows.append(main | {"case": case})
+        if not main.n_rf:
+            rows.append(main.row() | {"case": case})
             continue
         own = validate(SiteLayersSettings, merge(settings.model_dump(), changes), f"layers, {case}")
-        row = search_layers(traces, own, search["vs_km_s"].values[: own.upper.layers]).attrs
+        found = LayersResult.of(search_layers(traces, own, main.model.vs_km_s[: own.upper.layers]))
         compared = {
             "case": case,
-            "mcd_change_km": row["mcd_km"] - main["mcd_km"],
-            "moho_change_km": row["moho_km"] - main["moho_km"],
-            "chi2_ratio": round(row["chi2"] / main["chi2"], 3),
-            "fits_as_well": row["chi2"] <= main["chi2_limit"],
+            "mcd_change_km": found.mcd_km - main.mcd_km,
+            "moho_change_km": found.moho_km - main.moho_km,
+            "chi2_ratio": round(found.chi2 / main.chi2, 3),
+            "fits_as_well": found.chi2 <= main.chi2_limit,
         }
-        rows.append(row | compared)
+        rows.append(found.row() | compared)
     return rows

@@ -15,6 +15,7 @@ from crustflow.forward.stacked_rf import StackPredictor
 from crustflow.runtime.arrays import Array
 from crustflow.teleseisms.conversions import piercing_points
 from crustflow.teleseisms.quality import direct_p
+from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 
 FIT_COLUMNS = [
     "network", "station", "sector", "n_rf", "n_pulses", "model_class", "best", "n_parameters",
@@ -79,7 +80,7 @@ def _ranked(fits: Mapping[str, ClassFit], stack: Array, samples: int) -> list[di
 
 
 def fit_slow_layer(
-    traces: xr.Dataset,
+    traces: Traces,
     crust: Mapping[str, Any],
     settings: StationSlowLayerSettings,
     mantle: PredictionSettings,
@@ -89,11 +90,12 @@ def fit_slow_layer(
     Stacks are chosen by back-azimuth, never by the per-trace test: a stack of the traces whose
     noise passed it would show a pulse whatever the Earth.
     """
-    gaussian_a, lags = traces.attrs["gaussian_a"], traces["time"].values
+    traces = ReceiverFunctions.of(traces)
+    gaussian_a, lags = traces.gaussian_a, traces.time_s
     every = max(1, int(0.3 / gaussian_a / (lags[1] - lags[0])))
-    window = traces["radial"].sel(time=slice(*settings.fit_window_s))[:, ::every]
+    window = traces.dataset["radial"].sel(time=slice(*settings.fit_window_s))[:, ::every]
     time, sectors = window["time"].values, settings.back_azimuth_deg or [(0, 360)]
-    ratios = pulse_ratios(traces["radial"].values, lags, settings.pulse_window_s)
+    ratios = pulse_ratios(traces.radial, lags, settings.pulse_window_s)
     names = [f"{first:g}-{last:g}" for first, last in sectors]
     stacks = np.full((len(names), time.size), np.nan)
     predicted, profiles = (
@@ -101,7 +103,7 @@ def fit_slow_layer(
     )
     rows, sector_of, bases = [], np.full(ratios.size, "", object), []
     for k, sector in enumerate(sectors):
-        inside = in_sectors(traces["back_azimuth_deg"].values, [sector])
+        inside = in_sectors(traces.back_azimuth_deg, [sector])
         sector_of[inside] = names[k]
         row = {name: crust[name] for name in ("network", "station")}
         row |= {
@@ -113,7 +115,7 @@ def fit_slow_layer(
             rows.append(row | {"best": False, "flags": "few_records"})
             continue
         stacks[k] = window.values[inside].mean(0)
-        predictor = StackPredictor.of(traces.isel(trace=inside), time)
+        predictor = StackPredictor.of(traces.select(inside).dataset, time)
         whiten = _whitener(window.values - window.values.mean(0)) * np.sqrt(inside.sum())
         fits = ClassFitter(stacks[k], whiten, predictor, crust, settings, mantle).fit_all()
         ranked = _ranked(fits, stacks[k], len(whiten))
@@ -135,7 +137,7 @@ def fit_slow_layer(
             "time": window["time"],
             "depth": ("depth", PROFILE_KM, {"units": "km"}),
         },
-        traces.attrs,
+        traces.dataset.attrs,
     )
     # Rays are traced to the layer's base where one is found, and else to the middle of its range.
     depth_km = round(float(np.mean(bases or settings.top_km)), 2)

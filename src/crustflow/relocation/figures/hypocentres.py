@@ -1,6 +1,5 @@
 """Hypocentres on maps and in sections, with slabs, source corrections and the fit of each model."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -232,13 +231,14 @@ def plot_grid(product: xr.Dataset, stations: pd.DataFrame, codes: list[str]) -> 
     return figure
 
 
+@styled
 def relocation_figures(
     events: pd.DataFrame,
     arrivals: pd.DataFrame,
     product: xr.Dataset,
     dips: pd.DataFrame,
     settings: RelocationSettings,
-) -> Iterator[tuple[str, Figure]]:
+) -> dict[str, Figure]:
     """The figures of one catalogue, by name."""
     used = arrivals[arrivals["reason"] == ""]
     stations, deep = used.drop_duplicates(["network", "station"]), events[events["slab_corrected"]]
@@ -249,12 +249,12 @@ def relocation_figures(
     title = "Corrected for the slab" if slab else "In flat layers"
     figure, _, below = plot_seismicity(events, stations, frame, title)
     below.set_title(dip_title(dips, "corrected" if slab else "layered"))
+    figures = {"hypocentres": figure, "residuals": plot_residuals(arrivals)}
     if slab:
         draw_slab(below, slab)
         below.legend(loc="lower left")
-        yield "changes", plot_changes(events, slab, dips)
-    yield "hypocentres", figure
-    yield "residuals", plot_residuals(arrivals)
+        figures["changes"] = plot_changes(events, slab, dips)
     if "grid_delay" in product:
         busiest = station_codes(used[used["event_id"].isin(deep["event_id"])]).value_counts()
-        yield "grid", plot_grid(product, stations, list(busiest.index[:2]))
+        figures["grid"] = plot_grid(product, stations, list(busiest.index[:2]))
+    return figures

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from crustflow.crust.hk.recovery import planted_crusts
+from crustflow.crust.hk.result import ESTIMATES
 from crustflow.formats.markdown import number, span
 
 PHASE_FOOTNOTES = {
@@ -13,7 +14,6 @@ PHASE_FOOTNOTES = {
     "PpPs": "g",
     "PpPs+PpSs": "h",
 }
-ESTIMATES = ["moho_km", "moho_min_km", "moho_max_km", "vpvs", "vpvs_min", "vpvs_max"]
 
 
 def station_table(

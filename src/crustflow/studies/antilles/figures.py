@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from crustflow.config.layers import SiteLayersSettings
+from crustflow.crust.hk.result import HkResult
 from crustflow.crust.hk.station_figure import draw_stack, draw_traces
 from crustflow.crust.layers.figures import MCD_LABEL
 from crustflow.earth.geodesy import KM_PER_DEGREE, distance_azimuth, mean_position
@@ -28,6 +28,7 @@ from crustflow.figures.style import (
     styled,
 )
 from crustflow.formats.stations import site_names, station_codes
+from crustflow.teleseisms.traces import ReceiverFunctions
 
 EXAMPLES = ("Martinique", "St. Vincent")
 FILLS = {
@@ -75,20 +76,20 @@ def plot_islands(
 
 
 @styled
-def plot_hk_examples(searches: Sequence[xr.Dataset], traces: Sequence[xr.Dataset]) -> Figure:
+def plot_hk_examples(searches: Sequence[HkResult], traces: Sequence[ReceiverFunctions]) -> Figure:
     """Each site's H-kappa stack above its traces."""
     figure, handles = new_figure(PAGE, 6.4), list[Any]()
     panels = figure.subplots(2, len(searches), squeeze=False, height_ratios=[1, 1.3])
-    for column, (search, own) in enumerate(zip(searches, traces, strict=True)):
-        result, (above, below) = search.attrs, panels[:, column]
-        title = f"({'ab'[column]}) {result['station']}"
-        if "stack" in search:
-            marks = draw_stack(above, search, float(np.abs(search["stack"]).max()))
+    for column, (result, own) in enumerate(zip(searches, traces, strict=True)):
+        above, below = panels[:, column]
+        title = f"({'ab'[column]}) {result.station}"
+        if result.n_rf:
+            marks = draw_stack(above, result, float(np.abs(result.dataset["stack"]).max()))
             handles = max(handles, marks, key=len)
-            draw_traces(below, own, result)
+            draw_traces(below, result.stacked(own), result)
             below.set_title(f"({'cd'[column]}){below.get_title('left').removeprefix('(a)')}")
-            error = f" ± {result['moho_error_km']:.1f}" if "moho_error_km" in result else ""
-            title += f": {result['moho_km']:.1f}{error} km, Vp/Vs {result['vpvs']:.2f}"
+            error = f" ± {result.moho_error_km:.1f}" if np.isfinite(result.moho_error_km) else ""
+            title += f": {result.moho_km:.1f}{error} km, Vp/Vs {result.vpvs:.2f}"
         else:
             for axes in (above, below):
                 say_empty(axes, "No usable receiver function.")

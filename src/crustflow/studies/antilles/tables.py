@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crustflow.crust.layers.search import LAYERS_COLUMNS, REFERENCE_SLOWNESS_S_KM, contrast_percent
+from crustflow.crust.layers.search import REFERENCE_SLOWNESS_S_KM, contrast_percent
+from crustflow.crust.layers.tables import ranged_cell
 from crustflow.earth.layers import delays_per_km
-from crustflow.formats.markdown import number, span
+from crustflow.formats.markdown import number
 from crustflow.formats.stations import site_names
 from crustflow.sources.twin.models import PlantedEarth
 
@@ -25,7 +26,6 @@ COMPARED = [
     "hk_km",
     "hk_error_km",
 ]
-CHANGES = ["mcd_change_km", "moho_change_km", "chi2_ratio", "fits_as_well"]
 
 
 def island_stations(
@@ -79,11 +79,6 @@ def island_results(layers: pd.DataFrame, hk: pd.DataFrame) -> pd.DataFrame:
     return table.assign(hk_picks=np.select(cases, ["", "neither", "mcd"], "moho"))
 
 
-def _ranged(row: Any, name: str, unit: str) -> str:
-    best, low, high = (getattr(row, f"{name}{part}_{unit}") for part in ("", "_min", "_max"))
-    return "" if pd.isna(best) else f"{best:.1f} ({span(low, high, 1)})"
-
-
 def _with_error(value: float, error: float, decimals: int) -> str:
     return " ± ".join(filter(None, (number(value, decimals), number(error, decimals))))
 
@@ -94,10 +89,10 @@ def readable_islands(table: pd.DataFrame) -> tuple[pd.DataFrame | str, ...]:
         {
             "Island": row.station,
             "Traces": row.n_rf,
-            "MCD (km)": _ranged(row, "mcd", "km"),
-            "Moho (km)": _ranged(row, "moho", "km"),
-            "Middle Vp (km/s)": _ranged(row, "middle_vp", "km_s"),
-            "Lower Vp (km/s)": _ranged(row, "lower_vp", "km_s"),
+            "MCD (km)": ranged_cell(row, "mcd", "km"),
+            "Moho (km)": ranged_cell(row, "moho", "km"),
+            "Middle Vp (km/s)": ranged_cell(row, "middle_vp", "km_s"),
+            "Lower Vp (km/s)": ranged_cell(row, "lower_vp", "km_s"),
             "MCD step (%)": number(row.mcd_contrast_percent, 0),
             "Moho step (%)": number(row.moho_contrast_percent, 0),
             "Dominant": BOUNDARIES.get(row.dominant, ""),
@@ -160,32 +155,3 @@ def _ordered(table: pd.DataFrame) -> pd.DataFrame:
     prefixes = ("", "published_", "gonzalez2018_", "planted_")
     order = [prefix + name for name in COMPARED for prefix in prefixes if prefix + name in table]
     return table[["station", *order, "hk_picks", "flags"]]
-
-
-def variants_table(sites: list[list[dict[str, Any]]]) -> pd.DataFrame:
-    """One test's table, from the rows of `search_variants` for each site."""
-    columns = ["station", "case", *CHANGES, *LAYERS_COLUMNS[1 : LAYERS_COLUMNS.index("network")]]
-    return pd.DataFrame([row for rows in sites for row in rows]).reindex(columns=columns)
-
-
-def readable_variants(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """`variants_table` as text cells, and its note."""
-    cells = pd.DataFrame(
-        {
-            "Island": row.station,
-            "Case": row.case,
-            "MCD (km)": _ranged(row, "mcd", "km"),
-            "Change of MCD": number(row.mcd_change_km, 1),
-            "Moho (km)": _ranged(row, "moho", "km"),
-            "Change of Moho": number(row.moho_change_km, 1),
-            "Middle Vp/Vs": number(row.middle_vpvs, 2),
-            "Lower Vp/Vs": number(row.lower_vpvs, 2),
-            "Chi-square ratio": number(row.chi2_ratio, 2),
-            "Fits as well": {True: "yes", False: "no"}.get(row.fits_as_well, ""),
-        }
-        for row in table.itertuples()
-    )
-    return cells, (
-        "Changes and ratios are from the main search, whose upper layers are kept. A case fits as "
-        "well if its best model lies within that search's confidence level."
-    )

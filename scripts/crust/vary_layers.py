@@ -1,6 +1,7 @@
 """The layered grid search under other assumptions."""
 
 from crustflow.config.layers import LayersSettings
+from crustflow.crust.layers.tables import readable_variants, variants_table
 from crustflow.crust.layers.variants import search_variants
 from crustflow.formats.markdown import write_markdown
 from crustflow.formats.products import read_product, station_files
@@ -10,14 +11,13 @@ from crustflow.runtime.logs import logged
 from crustflow.runtime.progress import show_progress
 from crustflow.runtime.station_names import site_members
 from crustflow.runtime.workers import map_workers
-from crustflow.studies.antilles.tables import readable_variants, variants_table
 from crustflow.teleseisms.pooling import read_site
 
 
 def search(name: str) -> list[dict]:
     traces, own = read_site(name, sites[name], files), settings.for_site(name, sites[name])
     rows = search_variants(test, traces, read_product(searches[name]), own)
-    show_progress(test, name, list(sites), f"{sum(x.get('n_models', 0) for x in rows):,} models")
+    show_progress(test, name, list(sites), f"{sum(x['n_models'] or 0 for x in rows):,} models")
     return rows
 
 
@@ -28,4 +28,5 @@ with logged(snakemake.log[0]):
     sites = site_members(list(stations_in(inputs.stations)), snakemake.params.sites)
     table = variants_table(map_workers(search, sites, snakemake.threads))
     write_table(table, snakemake.output.csv, source)
-    write_markdown(snakemake.output.markdown, f"Test: {test}", source, *readable_variants(table))
+    blocks = readable_variants(table, snakemake.params.heading)
+    write_markdown(snakemake.output.markdown, f"Test: {test}", source, *blocks)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from crustflow.config.hk import HkSettings
+from crustflow.crust.hk.result import HkResult
 from crustflow.crust.hk.search import hk_table, search_hk
 from crustflow.formats.products import station_files, write_product
 from crustflow.formats.stations import stations_in
@@ -19,5 +20,5 @@ with logged(snakemake.log[0]):
         own = settings.for_site(name, codes)
         search = search_hk(read_site(name, codes, files), own, snakemake.params.seed)
         write_product(search, Path(snakemake.output.searches) / f"{name}.nc", source, hk=own)
-        rows.append(search.attrs)
+        rows.append(HkResult.of(search).row())
     write_table(hk_table(rows), snakemake.output.table, source)

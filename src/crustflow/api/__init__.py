@@ -1,0 +1,1 @@
+"""What `import crustflow` offers. It calls the same code as the workflow's rules."""

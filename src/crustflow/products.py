@@ -1,0 +1,174 @@
+"""The one list of products. The rules, the command, `check` and the report all read it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from crustflow.config.data import Source
+from crustflow.config.region import Region
+
+
+class Data(NamedTuple):
+    """A kind of data, and the table under a region's results that lists its stations."""
+
+    name: str
+    stations: str
+
+
+TELESEISMS = Data("teleseisms", "metadata/stations.csv")
+SEAFLOOR = Data("seafloor", "seafloor/metadata/stations.csv")
+PICKS = Data("picks", "relocation/input/stations.csv")
+
+
+class Product(NamedTuple):
+    """What the target ``<region>_<name>`` builds."""
+
+    name: str
+    caption: str
+    files: tuple[str, ...] = ()
+    """Paths under the region's results."""
+    includes: tuple[str, ...] = ()
+    """Other products that it builds too."""
+    data: Data = TELESEISMS
+    needs: Callable[[Region], str] = lambda region: ""
+    """What a region lacks for it, as a sentence with the remedy, or empty text."""
+    suits: Callable[[Region], object] = lambda region: False
+    """Whether a region's data call for it. The last product that suits is the region's chief."""
+    heading: str = ""
+    """If it has one, ``<name>.csv`` leads the report under this heading."""
+    citation: str = ""
+    source: Source | None = None
+    """The source that it is always built from."""
+
+
+class Study(NamedTuple):
+    """A paper. Regions that name it as their `study` get its products too."""
+
+    citation: str
+    main: tuple[str, ...]
+    """The products that it rests on, the chief one last."""
+    products: tuple[Product, ...]
+    site: str = "Site"
+    """What its tables call a site."""
+
+
+def paper_figures(*captions: str) -> tuple[Product, ...]:
+    """The products figure1, figure2 and so on."""
+    return tuple(
+        Product(f"figure{n}", caption, (f"figures/figure{n}.png", f"figures/figure{n}.pdf"))
+        for n, caption in enumerate(captions, 1)
+    )
+
+
+def names(products: tuple[Product, ...]) -> tuple[str, ...]:
+    """For `includes`."""
+    return tuple(product.name for product in products)
+
+
+def _dispersion(region: Region) -> str:
+    if region.data.dispersion or region.data.source == "synthetic":
+        return ""
+    return (
+        "the joint inversion needs Rayleigh velocities, which no data centre serves. Set "
+        "data.dispersion to SURF96 files, a table or NetCDF maps."
+    )
+
+
+LAYER_TESTS = ("vpvs", "unconstrained", "melt", "layer2a")
+PRODUCTS = (
+    Product(
+        "rf",
+        "Receiver functions, their stacks, and what became of every record.",
+        ("rf.csv", "figures/stacks"),
+    ),
+    Product(
+        "orientation", "Azimuth and polarity of each sensor, from P motion.", ("orientation.csv",)
+    ),
+    Product("sac", "The receiver functions as SAC files, which the rf package reads.", ("sac",)),
+    Product(
+        "hk",
+        "Moho depth and Vp/Vs by H-kappa stacking.",
+        ("hk.csv", "summary.csv", "figures/hk"),
+        suits=lambda region: True,
+        heading="Moho depth and Vp/Vs",
+        citation="H-kappa stacking: Zhu and Kanamori (2000); its ranges: Rossi et al. (2006)",
+    ),
+    Product("site_hk", "H-kappa stacking with each site's stations pooled.", ("site_hk.csv",)),
+    Product(
+        "sensitivity",
+        "H-kappa under other velocities, weights and back-azimuths.",
+        ("sensitivity.csv", "figures/sensitivity.png"),
+    ),
+    Product(
+        "boundaries",
+        "Mid-crustal boundaries, predicted stacks and piercing points.",
+        ("boundaries.csv", "figures/boundaries"),
+    ),
+    Product(
+        "slow_layer",
+        "The test for a low-velocity layer in the upper crust.",
+        ("slow_layer.csv", "figures/slow_layer"),
+        citation="Model classes for a low-velocity layer: Janiszewski et al. (2013)",
+    ),
+    Product(
+        "layers",
+        "A three-layer crust by grid search.",
+        ("layers.csv", "figures/layers"),
+        heading="Layered crust",
+        citation="Layered grid search: Schlaphorst et al. (2018)",
+    ),
+    Product(
+        "layer_tests",
+        "The layered search under other Vp/Vs, with melt, and with a fixed layer.",
+        tuple(f"tests/{test}.csv" for test in LAYER_TESTS),
+    ),
+    Product(
+        "joint",
+        "Vs and its discontinuities from receiver functions and dispersion.",
+        ("joint.csv", "dispersion.csv", "discontinuities.nc", "figures/joint"),
+        needs=_dispersion,
+        suits=lambda region: region.data.dispersion,
+        heading="Joint inversion",
+        citation="Joint inversion: Julia et al. (2000); dispersion: disba (Luu)",
+    ),
+    Product(
+        "ccp",
+        "A volume stacked by common conversion point, and its profiles.",
+        ("ccp.csv", "figures/ccp"),
+        needs=lambda region: _dispersion(region) if region.ccp.model == "joint" else "",
+        heading="Depths picked on the CCP profiles",
+        citation="Multiphase common-conversion-point stacks: Jenkins et al. (2018)",
+    ),
+    Product(
+        "petrology",
+        "Layers of cumulates from the crystallisation of two melts.",
+        ("petrology.csv",),
+    ),
+    Product(
+        "seafloor",
+        "Sediment and crust from seafloor compliance and Ps delays.",
+        ("seafloor.csv", "seafloor/averages.csv", "figures/seafloor"),
+        data=SEAFLOOR,
+        suits=lambda region: region.data.compliance or "seafloor" in region.report.products,
+        heading="Sediment",
+        citation="Compliance with Ps delays: Zheng et al. (2024); NUTS: Hoffman and Gelman (2014)",
+    ),
+    Product(
+        "relocation",
+        "Hypocentres from picks, corrected for a slab if one is given.",
+        (
+            *("relocation.csv", "relocation.nc", "relocation.xml"),
+            *("relocation/dip.csv", "figures/relocation"),
+        ),
+        data=PICKS,
+        suits=lambda region: region.data.picks or "relocation" in region.report.products,
+        heading="Hypocentres",
+        citation="Relocation through a slab: Hauksson (1985)",
+    ),
+    Product(
+        "twin",
+        "What this geometry recovers of a planted crust (synthetic).",
+        ("recovery.csv", "figures/hk"),
+        source="synthetic",
+    ),
+    Product("report", "One self-contained page with the results.", ("report.html",)),
+)
