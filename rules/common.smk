@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from crustflow.planning.params import Params, if_twin, per_worker, resource
+from crustflow.planning.params import Params, if_twin, per_worker
 from crustflow.planning.regions import RESULTS, Regions
 from crustflow.planning.stations import Stations, waveform_index
 from crustflow.products import LAYER_TESTS
@@ -13,7 +13,7 @@ from crustflow.studies.offers import ALL_STUDIES, STUDIES, captions_of, study_of
 
 ROOT = Path(workflow.basedir)
 REGIONS = Regions(config, check=workflow.is_main_process)
-PARAMS = Params(REGIONS)
+PARAMS = Params(REGIONS, ROOT / "scripts")
 settings, files_named, library = PARAMS.settings, PARAMS.files_named, PARAMS.library
 only_if, of_study = PARAMS.only_if, REGIONS.of_study
 SELECTED = Stations(REGIONS, lambda: checkpoints.select_pairs)
@@ -40,6 +40,10 @@ wildcard_constraints:
     batch=r"batch\d+",
     station=r"[A-Za-z0-9]+\.[\w-]+",
     site=r"[\w.+~-]+",
+
+
+def resource(name):
+    return str(ROOT / "resources" / name)
 
 
 def figure(name):

@@ -29,3 +29,22 @@ def test_jobs_that_start_together_compile_once(tmp_path, read_only):
     jobs = [subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) for _ in range(3)]
     assert sorted(job.communicate()[0].strip() for job in jobs) == ["41 0", "41 0", "41 1"]
     assert any((tmp_path / "home").rglob("*.nbc")) == (read_only and sys.platform == "linux")
+
+
+@pytest.mark.parametrize(
+    ("edit", "answer"), [(("SCALE = 2", "SCALE = 3"), "61 1"), (("x + 0", "x + 5"), "51 1")]
+)
+def test_an_edit_to_a_constant_or_a_kernel_in_another_file_is_compiled_in(tmp_path, edit, answer):
+    header = "from crustflow.runtime.kernels import kernel\n"
+    other = f"{header}SCALE = 2\n@kernel\ndef shifted(x):\n    return x + 0\n"
+    (tmp_path / "module.py").write_text(
+        "import other\nfrom other import shifted\n"
+        + MODULE.replace("2 * x", "other.SCALE * shifted(x)")
+    )
+
+    def run(text):
+        (tmp_path / "other.py").write_text(text)
+        command = [sys.executable, "-B", str(tmp_path / "module.py")]
+        return subprocess.check_output(command, text=True).strip()
+
+    assert [run(other), run(other), run(other.replace(*edit))] == ["41 1", "41 0", answer]

@@ -156,3 +156,15 @@ def test_no_written_cell_is_a_formula_and_all_come_back(tmp_path):
         cells = {cell for row in csv.reader(file) for cell in row}
     assert {cell for cell in cells if cell.lstrip()[0] in "=+-@"} == {"-1", "-1.5"}
     assert read_table(tmp_path / "ours.csv").to_dict("list") == {"event_id": texts, "=x": [-1] * 10}
+
+
+@pytest.mark.parametrize("names", [["01", "02"], ["1e5", ""], ["True", "false"], ["inf", "7"]])
+def test_text_that_looks_like_numbers_comes_back_from_any_column(tmp_path, names):
+    table = pd.DataFrame({"line": names, "line_km": [1, 2], "last": names})
+    write_table(table, tmp_path / "table.csv")
+    pd.testing.assert_frame_equal(read_table(tmp_path / "table.csv"), table)
+
+
+def test_a_profile_named_01_in_a_released_table_stays_text(tmp_path):
+    (tmp_path / "ccp.csv").write_text("profile,distance_km\n01,0\n")
+    assert read_table(tmp_path / "ccp.csv")["profile"].tolist() == ["01"]

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from crustflow.config.hk import StationHkSettings
+from crustflow.config.hk import HkSettings, StationHkSettings
 from crustflow.config.load import load_region
 from crustflow.crust.hk.averages import regional_averages
-from crustflow.crust.hk.search import search_hk
+from crustflow.crust.hk.search import hk_table, search_hk
 from crustflow.earth.layers import LayeredModel
 from crustflow.formats.stations import read_stations
 from crustflow.formats.tables import read_table
@@ -123,3 +123,14 @@ def test_the_aleutian_twins_crustal_averages_are_the_published_ones():
     np.testing.assert_allclose(
         crusts, read_table(PUBLISHED)[["moho_km", "vp_km_s", "vpvs"]], atol=1e-3
     )
+
+
+def test_a_search_takes_its_stations_own_settings():
+    settings = HkSettings(vp_km_s=6.9, stations={"ONE": {"vp_km_s": 6.5}})
+    result = search_hk(exact_station(one_layer()), settings).attrs
+    assert (result["vp_km_s"], result["moho_km"]) == (6.5, pytest.approx(35, abs=0.2))
+
+
+def test_the_second_search_has_flags_of_its_own():
+    row = hk_table([search(exact_station(one_layer()), constrained={"depth_km": (25, 34.5)})])
+    assert row[["flags", "constrained_flags"]].iloc[0].tolist() == ["", "edge"]

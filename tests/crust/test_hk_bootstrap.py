@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 from crustflow.config.hk import StationHkSettings
+from crustflow.config.modelling import SensitivitySettings
 from crustflow.crust.hk.bootstrap import draw_weights
 from crustflow.crust.hk.search import hk_table, search_hk
+from crustflow.crust.hk.sensitivity import vary_search
 from simulated import exact_station, one_layer
 
 GRID = {"depth_km": (25, 45), "vpvs": (1.6, 1.95), "errors": "bootstrap"}
@@ -53,3 +55,14 @@ def test_the_seed_alone_sets_the_draws():
 def test_one_trace_gets_no_range():
     row = hk_table([search_hk(noisy(0, 1), StationHkSettings(**GRID)).attrs]).iloc[0]
     assert np.isnan(row["moho_min_km"]) and "few_records" in row["flags"]
+
+
+def test_the_sensitivity_table_follows_the_seed():
+    scatter_alone = {"bootstrap": {"draws": 20, "vp_shift_km_s": 0}}
+    settings, station = StationHkSettings(**GRID | scatter_alone), noisy(0)
+    ranges = []
+    for seed in (1, 2, 3):
+        row = vary_search(station, settings, SensitivitySettings(vp_km_s=[]), seed).iloc[0]
+        assert row["moho_max_km"] == search_hk(station, settings, seed).attrs["moho_max_km"]
+        ranges.append(row["moho_max_km"])
+    assert len(set(ranges)) > 1

@@ -5,12 +5,15 @@ import pytest
 from crustflow.config.layers import LayersSettings, SiteLayersSettings
 from crustflow.config.load import validate
 from crustflow.crust.layers.grid import CrustGrid
-from crustflow.crust.layers.search import StackFit, layers_table, search_layers
+from crustflow.crust.layers.search import StackFit, search_layers
+from crustflow.crust.layers.tables import layers_table
 from crustflow.crust.layers.variants import search_variants
 from crustflow.earth.layers import LayeredModel
+from crustflow.formats.stations import station_codes
 from crustflow.forward.receiver_function import synthetic_rf
 from crustflow.runtime.errors import InputError
-from crustflow.teleseisms.pooling import jackknife_stack, pool_stations, site_members
+from crustflow.runtime.station_names import site_members
+from crustflow.teleseisms.pooling import jackknife_stack, pool_stations
 from simulated import as_dataset
 
 TIME = np.arange(-100, 401) * 0.1
@@ -56,9 +59,7 @@ def test_the_grid_gives_equation_3_1_for_the_plain_forward_model(fixed_km):
     chi2, weight = fit.search(grid, upper), np.exp(-np.abs(fit.time_s) / 15)
     for node in [(0, 0, 0), (3, 5, 40), (8, 6, -1)]:
         model = grid.model(upper, node)
-        predicted = [
-            synthetic_rf(model, p, fit.time_s, 2.0) for p in traces["slowness_s_km"].values
-        ]
+        predicted = [synthetic_rf(model, p, fit.time_s, 2.0) for p in traces.slowness_s_km]
         residual = (fit.stack.mean - np.mean(predicted, 0)) / fit.stack.uncertainty
         assert chi2[node] == pytest.approx(np.average(residual**2, weights=weight), rel=0.005)
 
@@ -113,14 +114,14 @@ def test_stations_with_other_widths_and_rates_are_pooled():
     model = crust(6.2, 7)
     coarse = station(model, 3, 0, 1.0).isel(time=slice(0, -50, 2)).assign_attrs(station="TWO")
     pooled = pool_stations("Isle", [station(model, 3, 0), coarse, station(model, 0)])
-    assert (pooled.sizes["trace"], pooled.attrs["stations"]) == (6, "XX.ONE XX.TWO")
+    assert (len(pooled), pooled.dataset.attrs["stations"]) == (6, "XX.ONE XX.TWO")
     fit = StackFit(pooled, SETTINGS)
     assert np.abs(fit.predict(model) - fit.stack.mean).max() < 0.02 * fit.stack.mean.max()
 
 
 def test_a_station_in_no_site_is_its_own_and_answers_to_its_code():
     stations = pd.DataFrame({"network": "XX", "station": ["A", "B", "C"]})
-    sites = site_members(stations, {"St. Isle": ["A", "XX.C"]})
+    sites = site_members(station_codes(stations).tolist(), {"St. Isle": ["A", "XX.C"]})
     assert sites == {"St. Isle": ["XX.A", "XX.C"], "B": ["XX.B"]}
     settings = LayersSettings(stations={"XX.B": {"decay_s": 5}, "St. Isle": {"decay_s": 7}})
     assert [settings.for_site(*item).decay_s for item in sites.items()] == [7, 5]

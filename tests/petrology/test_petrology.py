@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
+from crustflow.config.load import load_region
 from crustflow.config.petrology import PetrologySettings
 from crustflow.petrology.accretion import crustal_columns, stretching
 from crustflow.petrology.paths import read_composition, read_path
 from crustflow.runtime.errors import InputError
+from workflows import write_region
 
 DEFAULTS = PetrologySettings()
 HEADER = "temperature_c,liquid_fraction,plagioclase\n"
@@ -20,7 +22,9 @@ def quoted():
 
 
 def test_the_quoted_paths_give_the_papers_depths_and_density():
-    layers = crustal_columns(quoted(), DEFAULTS).set_index(["column", "rock"])
+    layers = crustal_columns(quoted(), load_region("iceland").petrology).set_index(
+        ["column", "rock"]
+    )
     assert layers.loc["northern NVZ"]["thickness_km"]["ultramafic cumulates"] == pytest.approx(1.2)
     mixed = layers.loc["central Iceland"].loc["mixed cumulates"]
     assert (round(mixed["top_km"]), round(mixed["base_km"])) == (26, 36)
@@ -76,3 +80,9 @@ def test_an_unknown_oxide_is_refused_before_melts_starts(tmp_path):
     (tmp_path / "melts.csv").write_text("oxide,depleted\nSi02,60\nMgO,40\n")
     with pytest.raises(InputError, match="Did you mean SiO2"):
         read_composition(str(tmp_path / "melts.csv"), "depleted")
+
+
+def test_icelands_names_label_only_its_own_default_columns(tmp_path):
+    write_region(tmp_path, "mine", "extends: iceland\npetrology: {columns: {ridge: {}}}")
+    assert list(load_region("mine", tmp_path).petrology.columns) == ["ridge"]
+    assert "Iceland" not in str(load_region("chile").petrology.columns)

@@ -37,7 +37,7 @@ def test_table2_meets_the_published_relocations_and_says_what_it_rests_on(tmp_pa
 
 
 def test_only_the_comparison_names_the_published_relocations():
-    files = [*ROOT.glob("rules/*"), *ROOT.glob("scripts/*.py"), *ROOT.glob("src/**/*.py")]
+    files = [*ROOT.glob("rules/**/*.smk"), *ROOT.glob("scripts/**/*.py"), *ROOT.glob("src/**/*.py")]
     assert sum(file.read_text().count("hauksson1985_relocated") for file in files) == 1
 
 

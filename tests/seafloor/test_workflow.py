@@ -1,5 +1,7 @@
 """The seafloor product from a user's tables, from a user's records, and from a data centre."""
 
+import re
+
 import numpy as np
 import obspy
 import pandas as pd
@@ -39,6 +41,10 @@ def test_three_tables_are_enough_and_every_station_gets_a_row(tmp_path):
         assert draws["posterior/sediment_km"].dims == ("chain", "draw")
         assert draws["sample_stats/diverging"].sum() == good.divergences
     assert (results / "figures/seafloor/XX.OBS_fit.png").exists()
+
+    prior = "regions={mine: {seafloor: {inversion: {stations: {OBS: {sediment_km: [0.1, 2]}}}}}}"
+    planned = snakemake(tmp_path, "mine_seafloor", "-n", "--config", prior)
+    assert re.findall(r"rule invert_seafloor:.*?station=([\w.]+)", planned, re.S) == ["XX.OBS"]
 
 
 def inventory_of(station):

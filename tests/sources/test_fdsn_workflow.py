@@ -140,7 +140,7 @@ def test_downloads_give_the_table_of_the_same_files_read_locally_and_happen_once
         server.url,
         download={"connections": 1, "retries": 9},
         qc={"min_snr": 1},
-        deconvolution={"method": "iterative"},
+        deconvolution={"method": "waterlevel"},
         hk={"vp_km_s": 6.1},
     )
     planned = run(tmp_path, "--dry-run", "demo_hk", **LOGIN)

@@ -4,6 +4,7 @@ import numpy as np
 import obspy
 import pandas as pd
 
+import crustflow
 from crustflow.config.data import SelectionSettings
 from crustflow.config.receiver_functions import DeconvolutionSettings, RecordSettings
 from crustflow.formats.channels import Epochs
@@ -15,7 +16,7 @@ from crustflow.teleseisms.records import prepare_record
 from workflows import snakemake, write_region
 
 
-def test_kaapvaal_depths_agree_with_published_ones(data, tmp_path):
+def test_kaapvaal_depths_agree_with_published_ones_and_with_the_library(data, tmp_path):
     folder = data / "kaapvaal"
     files = {"waveforms": "records/*", "stations": "stations.xml", "events": "events.xml"}
     region = {
@@ -31,6 +32,22 @@ def test_kaapvaal_depths_agree_with_published_ones(data, tmp_path):
     print(f"{len(difference)} stations, median difference {difference.median():.2f} km")
     assert len(difference) >= 15 and difference.median() <= 2
     assert "SYNTHETIC" not in output
+
+    stream = obspy.read(folder / "records/*")
+    inventory, catalog = (
+        obspy.read_inventory(folder / "stations.xml"),
+        obspy.read_events(folder / "events.xml"),
+    )
+    finished = crustflow.open_region("kaapvaal", tmp_path)
+    for station in ours["station"][::4]:
+        traces = crustflow.receiver_functions(
+            stream, inventory, catalog, station=station, method="waterlevel"
+        )
+        np.testing.assert_allclose(
+            traces.radial, finished.receiver_functions(station).radial, atol=1e-6
+        )
+        rows = crustflow.hk(traces, **region["hk"]).row(), finished.hk(station).row()
+        pd.testing.assert_series_equal(*map(pd.Series, rows), rtol=1e-9)
 
 
 def test_iterative_result_correlates_with_the_ears_survey(data, tmp_path):

@@ -122,7 +122,7 @@ def open_region(
         InputError: If nothing was built for that region and source.
 
     Example:
-        ``crustflow.open_region("aleutian").hk("ADK").plot()``
+        ``crustflow.open_region("chile").hk("PB01").plot()``
     """
     results = Path(directory, "results")
     built = sorted(path.name for path in results.joinpath(name).glob("*") if path.is_dir())

@@ -90,6 +90,7 @@ def station_stream(receiver_functions: xr.Dataset, status: pd.DataFrame) -> Stre
     for _, made in _sac_traces(receiver_functions, status):
         trace = made.to_obspy_trace()
         stats, header = trace.stats, trace.stats.sac
+        stats.npts = header.npts = trace.data.size  # SACTrace counts them only as it writes.
         stats.update({name: header[key] for name, key in RF_STATS.items() if key in header})
         reference = stats.starttime - float(header.b)
         for name, key in RF_TIMES.items():

@@ -5,13 +5,13 @@ A key may be dotted, such as ``ps.magnitude``, to reach further into a section.
 
 from collections.abc import Callable
 from functools import reduce
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 from crustflow.config.region import Region
 from crustflow.planning.regions import LookUp, Regions, Wildcards
 from crustflow.runtime.fingerprints import code_fingerprint, files_fingerprint
-from crustflow.runtime.paths import workflow_root
 from crustflow.studies.offers import captions_of
 
 
@@ -31,8 +31,8 @@ def _nested(keys: tuple[str, ...]) -> Any:
 class Params:
     """Each method returns a function of a job's wildcards."""
 
-    def __init__(self, regions: Regions) -> None:
-        self._region = regions.of
+    def __init__(self, regions: Regions, scripts: Path) -> None:
+        self._region, self._scripts = regions.of, scripts
 
     def settings(self, section: str, *keys: str) -> LookUp:
         """One section of the region as plain values: all of it, or only some keys."""
@@ -70,7 +70,7 @@ class Params:
 
         def look_up(wildcards: Wildcards) -> str:
             self._region(wildcards)  # Every job has this param, so none starts unchecked.
-            return code_fingerprint(workflow_root() / "scripts" / f"{script}.py")
+            return code_fingerprint(self._scripts / f"{script}.py")
 
         return look_up
 
@@ -102,8 +102,3 @@ def if_twin(pattern: str) -> LookUp:
 def per_worker(mem_mb: int) -> Callable[[Wildcards, int], int]:
     """Memory that grows with the threads that a job is granted."""
     return lambda wildcards, threads: mem_mb * threads
-
-
-def resource(name: str) -> str:
-    """A file that ships in resources/."""
-    return str(workflow_root() / "resources" / name)

@@ -78,7 +78,8 @@ def judge(
     for event_id in sorted(verdicts.keys() - set(rows["event_id"])):
         log.warning("qc.decisions names event %s, which the catalogue lacks.", event_id)
     reasons = _reasons(traces, qc, verdicts)
-    rows = rows.assign(reason=rows["trace"].map(dict(enumerate(reasons))).fillna(rows["reason"]))
+    judged = rows["trace"].map(dict(enumerate(reasons))).astype(object)
+    rows = rows.assign(reason=rows["reason"].mask(judged.notna(), judged))
     rows = rows.assign(status=np.where(rows["reason"] == "", "used", "rejected"))
     best = rows.sort_values("status", ascending=False, kind="stable").drop_duplicates("event_id")
     used = traces.isel(trace=reasons == "").drop_vars([*MEASURES, "objection"])
