@@ -24,9 +24,11 @@ qc:
   min_fit_percent: 70
   max_amplitude_ratio: 1 # ours
 
-# The defaults are the paper's weights, layers, starts, iterations, subset sizes and 60 % fit.
+# The defaults are the paper's weights, starts, iterations, subset sizes and 60 % fit.
 joint:
   gaussian_a: 1.665
+  layers: 50
+  interfaces: {depth_km: [15, 45]}
   vpvs: 1.78 # ours
   surfaces:
     mask_km: 70 # ours

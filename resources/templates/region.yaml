@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../region.schema.json
 # Every key has a default; docs/config.md lists them all. Paths start from the folder that you
-# run crustflow in. Next: `crustflow check NAME`, then `crustflow run NAME_hk`.
+# run crustflow in. Next: `crustflow check NAME`, then `crustflow run NAME_moho`.
 
 data:
   source: local
@@ -24,6 +24,11 @@ deconvolution:
   method: iterative # or waterlevel, multitaper
   gaussian_a: 2.5
 
+moho:
+  depth_km: [10, 80]
+  vp_km_s: 6.4 # what you expect of the crust's mean P velocity; the ranges allow for more or less
+
+# For NAME_hk, the classic stack:
 hk:
   vp_km_s: 6.5 # the crust's mean P velocity
   depth_km: [10, 60]

@@ -1,7 +1,7 @@
 """Seismograms to crustal structure.
 
     traces = crustflow.receiver_functions(stream, inventory, catalog)
-    result = crustflow.hk(traces, vp_km_s=6.3)
+    result = crustflow.moho(traces)
 
 The names in `__all__` are the public ones. Each is imported when it is first used.
 """
@@ -14,30 +14,32 @@ from crustflow.runtime.errors import InputError
 from crustflow.runtime.moved import MovedModules
 
 if TYPE_CHECKING:
-    from crustflow.api.crust import ccp, hk, joint, layers
+    from crustflow.api.crust import ccp, hk, joint, layers, moho
     from crustflow.api.regions import FinishedRegion, open_region
     from crustflow.api.teleseisms import receiver_functions, stack
     from crustflow.crust.ccp.result import CcpResult
     from crustflow.crust.hk.result import HkResult
     from crustflow.crust.joint.result import JointResult
     from crustflow.crust.layers.result import LayersResult
+    from crustflow.crust.moho.result import MohoResult
     from crustflow.teleseisms.stacks import Stacks
     from crustflow.teleseisms.traces import ReceiverFunctions
 
 __version__ = "0.1.0"
 __all__ = [
     "CcpResult", "FinishedRegion", "HkResult", "InputError", "JointResult", "LayersResult",
-    "ReceiverFunctions", "Stacks", "ccp", "hk", "joint", "layers", "open_region",
-    "receiver_functions", "stack",
+    "MohoResult", "ReceiverFunctions", "Stacks", "ccp", "hk", "joint", "layers", "moho",
+    "open_region", "receiver_functions", "stack",
 ]  # fmt: skip
 _HOMES = {
-    **dict.fromkeys(["ccp", "hk", "joint", "layers"], "api.crust"),
+    **dict.fromkeys(["ccp", "hk", "joint", "layers", "moho"], "api.crust"),
     **dict.fromkeys(["FinishedRegion", "open_region"], "api.regions"),
     **dict.fromkeys(["receiver_functions", "stack"], "api.teleseisms"),
     "CcpResult": "crust.ccp.result",
     "HkResult": "crust.hk.result",
     "JointResult": "crust.joint.result",
     "LayersResult": "crust.layers.result",
+    "MohoResult": "crust.moho.result",
     "ReceiverFunctions": "teleseisms.traces",
     "Stacks": "teleseisms.stacks",
 }

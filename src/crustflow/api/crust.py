@@ -3,9 +3,10 @@
 import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import pandas as pd
+import xarray as xr
 
 from crustflow.api.keywords import as_region, keys_of
 from crustflow.crust.ccp.result import CcpResult, image_crust
@@ -16,7 +17,11 @@ from crustflow.crust.joint.station import invert_station
 from crustflow.crust.joint.tables import joint_table
 from crustflow.crust.layers.result import LayersResult
 from crustflow.crust.layers.search import search_layers
+from crustflow.crust.moho.candidates import fit_crusts
+from crustflow.crust.moho.grading import grade_stations
+from crustflow.crust.moho.result import MohoResult
 from crustflow.formats.dispersion import read_dispersion
+from crustflow.formats.stations import rows_of
 from crustflow.runtime.errors import InputError
 from crustflow.teleseisms.pooling import pool_stations
 from crustflow.teleseisms.traces import ReceiverFunctions
@@ -37,6 +42,50 @@ def _source(stations: list[ReceiverFunctions]) -> str:
     """One synthetic station makes the whole result so."""
     sources = [one.source for one in stations]
     return "synthetic" if "synthetic" in sources else sources[0]
+
+
+def _curve(dispersion: Any, stations: list[ReceiverFunctions]) -> pd.DataFrame:
+    if not isinstance(dispersion, str | Path | pd.DataFrame):
+        raise InputError(f"dispersion must be a file or a table, not {type(dispersion).__name__}.")
+    with tempfile.TemporaryDirectory() as folder:
+        if isinstance(dispersion, pd.DataFrame):  # Through the file reader, for its checks.
+            table, dispersion = dispersion, Path(folder, "dispersion.csv")
+            table.to_csv(dispersion, index=False)
+        return read_dispersion(str(dispersion), pd.DataFrame([one.station for one in stations]))
+
+
+@overload
+def moho(traces: ReceiverFunctions, dispersion: Any = None, **settings: Any) -> MohoResult: ...
+@overload
+def moho(
+    traces: Iterable[ReceiverFunctions], dispersion: Any = None, **settings: Any
+) -> list[MohoResult]: ...
+def moho(traces: Several, dispersion: Any = None, **settings: Any) -> MohoResult | list[MohoResult]:
+    """The graded Moho under one station, or under each of several that may help one another.
+
+    Args:
+        traces: One station's receiver functions, or a list of several stations'.
+        dispersion: Rayleigh velocities, as for `joint`. They narrow the range.
+        **settings: Keys of a region file's ``moho``, such as ``depth_km``. None is needed.
+
+    Returns:
+        The station's row of ``moho.csv``, or a list of them: `moho_km` below the station, `vpvs`,
+        their ranges, `cover_km`, and the `grade` with its `flags` and `advice`.
+
+    Raises:
+        InputError: If a setting or an argument is not usable.
+
+    Example:
+        ``crustflow.moho(traces).grade``
+    """
+    stations, section = _several(traces), as_region("moho", settings, keys_of("moho")).moho
+    curves, fits = None if dispersion is None else _curve(dispersion, stations), []
+    for one in stations:
+        curve = None if curves is None else rows_of(curves, one.station._asdict())
+        fit = fit_crusts(one, curve, section.for_station(one.station.code))
+        fits.append(fit.assign_attrs(source=_source(stations)))
+    results = [MohoResult.of(graded) for graded in grade_stations(fits, section)]
+    return results[0] if isinstance(traces, ReceiverFunctions | xr.Dataset) else results
 
 
 def hk(traces: ReceiverFunctions, *, seed: int = 1, **settings: Any) -> HkResult:
@@ -109,14 +158,7 @@ def joint(
         ReceiverFunctions.of(traces),
         as_region("joint", settings, keys_of("joint")).joint,
     )
-    if not isinstance(dispersion, str | Path | pd.DataFrame):
-        raise InputError(f"dispersion must be a file or a table, not {type(dispersion).__name__}.")
-    with tempfile.TemporaryDirectory() as folder:
-        if isinstance(dispersion, pd.DataFrame):  # Through the file reader, for its checks.
-            table, dispersion = dispersion, Path(folder, "dispersion.csv")
-            table.to_csv(dispersion, index=False)
-        curve = read_dispersion(str(dispersion), pd.DataFrame([traces.station]))
-    product = invert_station(traces, curve, section)
+    product = invert_station(traces, _curve(dispersion, [traces]), section)
     return JointResult.of(product, joint_table({traces.station.code: product}, section))
 
 

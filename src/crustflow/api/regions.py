@@ -9,6 +9,7 @@ from crustflow.crust.ccp.result import CcpResult
 from crustflow.crust.hk.result import HkResult
 from crustflow.crust.joint.result import JointResult
 from crustflow.crust.layers.result import LayersResult
+from crustflow.crust.moho.result import MohoResult
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.results import summary
 from crustflow.formats.stations import named_in
@@ -76,6 +77,10 @@ class FinishedRegion:
     def stack(self, station: str) -> Stacks:
         """A station's stacks."""
         return Stacks.of(read_product(self._file("rf", "stacks", station)))
+
+    def moho(self, station: str) -> MohoResult:
+        """A station's graded Moho."""
+        return MohoResult.of(read_product(self._file("moho", "moho", station)))
 
     def hk(self, station: str) -> HkResult:
         """A station's H-kappa search."""

@@ -42,7 +42,7 @@ class CcpSettings(Settings):
         "Pulses for Ps, PpPs and PpSs. By default the main one, and a quarter of it twice.",
     )
     phases: Annotated[list[Literal["Ps", "PpPs", "PpSs"]], OneOrMore, Field(min_length=1)] = (
-        setting(["Ps", "PpPs", "PpSs"], "The phases that must agree in the combined stack.")
+        setting(["Ps"], "The phases that must agree in the stack that is picked.")
     )
     fresnel_radii: float = quantity(2, 0.1, 10, "", "How far from its ray a trace counts.")
     smoothing_km: float = quantity(2, 0, 50, "km", "Length of the moving average over depth.")

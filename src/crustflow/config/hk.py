@@ -64,7 +64,16 @@ class StationHkSettings(Settings):
     rival_ratio: float = quantity(
         0.85, 0.1, 1, "", "A separate peak at least this high, relative to the best, is flagged."
     )
+    mute_direct_p: bool = setting(
+        True, "Set direct P to zero first. Turn it off for a crust so thin that Ps lies within it."
+    )
     constrained: ConstrainedSettings | None = setting(None, "An optional second search.")
+
+    @property
+    def latest_s(self) -> float:
+        """No PpSs of either search arrives later."""
+        deepest_km = max(self.depth_km[1], self.constrained.depth_km[1] if self.constrained else 0)
+        return 2 * deepest_km * self.vpvs[1] / self.vp_km_s
 
     @model_validator(mode="after")
     def _grid_is_bounded(self) -> Self:

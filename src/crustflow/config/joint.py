@@ -1,12 +1,14 @@
 """Settings of the joint inversion."""
 
-from typing import Annotated, Self
+from contextlib import suppress
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from crustflow.config.base import Interval, Name, OneOrMore, Settings, quantity, setting
 
 MAX_CANDIDATES = 20_000
+LAYERS, SCAN_KM = 75, (15, 70)
 
 
 def _on_the_globe(point: tuple[float, float]) -> tuple[float, float]:
@@ -47,11 +49,20 @@ class InterfaceSettings(Settings):
     """The simplified models: a fine upper crust over one interface or two."""
 
     upper_crust_km: float = quantity(10, 0, 50, "km", "Base of the thin layers.")
-    depth_km: Interval = quantity((15, 45), 1, 200, "km", "Depths that are tried for an interface.")
+    depth_km: Interval = quantity(
+        SCAN_KM,
+        1,
+        200,
+        "km",
+        "Depths that are tried for an interface. By default they end above the thin layers' base.",
+    )
     step_km: float = quantity(1, 0.1, 10, "km", "Spacing of those depths.")
     min_apart_km: float = quantity(5, 0.1, 200, "km", "Least distance between two interfaces.")
     min_jump_km_s: float = quantity(
         0.1, 0, 2, "km/s", "Least rise of Vs at each of two interfaces."
+    )
+    min_snr: float = quantity(
+        3.5, 0, 100, "", "Least size of an interface's own arrivals, in deviations of the noise."
     )
 
     @model_validator(mode="after")
@@ -120,7 +131,7 @@ class JointSettings(Settings):
     smoothing: float = quantity(
         1, 0.001, 1e4, "(s/km)^2", "Weight of the squared steps of Vs between layers."
     )
-    layers: int = quantity(50, 2, 300, "", "Thin layers. Long periods add thicker ones below.")
+    layers: int = quantity(LAYERS, 2, 300, "", "Thin layers. Long periods add thicker ones below.")
     layer_km: float = quantity(1, 0.1, 10, "km", "Their thickness.")
     vpvs: Annotated[list[float], OneOrMore, Field(min_length=1)] = quantity(
         [1.75], 1.3, 2.5, "", "Vp/Vs: one value, or one for each of `vpvs_depth_km`."
@@ -143,6 +154,19 @@ class JointSettings(Settings):
     interfaces: InterfaceSettings = InterfaceSettings()
     acceptance: AcceptanceSettings = AcceptanceSettings()
     surfaces: SurfaceSettings = SurfaceSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_scan_fits(cls, values: Any) -> Any:
+        """The default depths stop short where few layers or a fine step leave no room for all."""
+        with suppress(AttributeError, TypeError, ValueError):  # Validation will name the mistake.
+            scan = dict(values.get("interfaces") or {})
+            base_km = float(values.get("layers", LAYERS)) * float(values.get("layer_km", 1))
+            room_km = 0.99 * float(scan.get("step_km", 1)) * (2 * MAX_CANDIDATES) ** 0.5
+            last_km = max(min(base_km - 5, SCAN_KM[0] + room_km), 45)
+            if last_km < SCAN_KM[1]:
+                return {**values, "interfaces": {"depth_km": (SCAN_KM[0], last_km)} | scan}
+        return values
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

@@ -51,6 +51,13 @@ class QcSettings(Settings):
     max_amplitude_ratio: float | None = quantity(
         None, 0.1, 100, "", "Largest later pulse, relative to direct P. Off by default."
     )
+    max_size_ratio: float = quantity(
+        3,
+        1,
+        1e6,
+        "",
+        "Largest RMS of a receiver function, relative to the median of its station's.",
+    )
     decisions: str | None = setting(
         None,
         "A table (station, event_id, status) whose `used` or `rejected` overrides these tests.",

@@ -1,5 +1,6 @@
 """A region file as a whole."""
 
+from math import ceil
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -17,6 +18,7 @@ from crustflow.config.modelling import (
     SensitivitySettings,
     SlowLayerSettings,
 )
+from crustflow.config.moho import MohoSettings
 from crustflow.config.orientation import OrientationSettings
 from crustflow.config.petrology import PetrologySettings
 from crustflow.config.receiver_functions import (
@@ -52,6 +54,7 @@ class Region(Settings):
     qc: QcSettings = QcSettings()
     deconvolution: DeconvolutionSettings = DeconvolutionSettings()
     stack: StackSettings = StackSettings()
+    moho: MohoSettings = MohoSettings()
     hk: HkSettings = HkSettings()
     summary: SummarySettings = SummarySettings()
     sensitivity: SensitivitySettings = SensitivitySettings()
@@ -67,6 +70,17 @@ class Region(Settings):
     twin: TwinSettings = TwinSettings()
     report: ReportSettings = ReportSettings()
     jobs: JobSettings = JobSettings()
+
+    @model_validator(mode="after")
+    def _lags_reach_the_deepest_multiple(self) -> Self:
+        """Unless it is set, the window of lags grows with the H-kappa grid, as records allow."""
+        grids = [self.hk, *self.hk.stations.values()]
+        needed_s = min(ceil(max(grid.latest_s for grid in grids)), self.records.window_s[1])
+        first, last = self.deconvolution.window_s
+        if needed_s > last and "window_s" not in self.deconvolution.model_fields_set:
+            longer = self.deconvolution.model_copy(update={"window_s": (first, float(needed_s))})
+            self.__dict__["deconvolution"] = longer
+        return self
 
     @model_validator(mode="after")
     def _windows_nest(self) -> Self:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -97,6 +98,19 @@ class RegionMap:
         )
         # Above any gridded field, below lines and symbols.
         self.axes.add_collection(LineCollection(outlines, colors=COAST, linewidths=0.4, zorder=1.5))
+
+    def field(self, field: Any, scale: ScalarMappable) -> None:
+        """Draw an xarray field over latitude and longitude, under the coasts."""
+        longitude = field["longitude"].values
+        east = longitude + self.x(longitude.mean()) - longitude.mean()
+        self.axes.pcolormesh(
+            east,
+            field["latitude"],
+            field.values,
+            clim=scale.get_clim(),
+            cmap=scale.cmap,
+            rasterized=True,
+        )
 
     def scale_bar(self) -> None:
         """A bar of a round length in the lower left corner."""

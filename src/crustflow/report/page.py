@@ -59,7 +59,9 @@ def _table(title: str, file: str, table: pd.DataFrame) -> Table:
     # Flags go beside the names, where a narrow screen still shows them.
     names = [k for k in filled if table.columns[k] in ("network", "station", "site", "event_id")]
     order = list(
-        dict.fromkeys([*names, *(k for k in filled if table.columns[k] == "flags"), *filled])
+        dict.fromkeys(
+            [*names, *(k for k in filled if table.columns[k] in ("grade", "flags")), *filled]
+        )
     )
     cells = [[row[k] for k in order] for row in rows]
     return Table(title, file, [table.columns[k] for k in order], cells, len(table) - len(rows))
@@ -159,6 +161,7 @@ def render_report(
         title=region.title or name,
         source=region.data.source,
         map=_image(figures.pop("stations")),
+        moho_map=_image(figures.pop("moho_map")) if "moho_map" in figures else None,
         results=[tables.pop(key) for key in HEADINGS if key in tables],
         comparisons=[tables.pop(key) for key in list(tables) if key.startswith("comparison")],
         other_tables=list(tables.values()),

@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 from crustflow.config.seafloor import StationInversionSettings
 from crustflow.formats.units import with_units
 from crustflow.runtime.arrays import Array
+from crustflow.seafloor.bounds import pressed_bounds
 from crustflow.seafloor.forward import compliance_gradient
 from crustflow.seafloor.model import PARAMETERS, derived, seafloor_model, vs_profile
 from crustflow.seafloor.nuts import convergence, sample_nuts
@@ -185,8 +186,14 @@ def invert_seafloor(
     row |= _estimates(x, weight) | diagnostics
     row |= {"chi_compliance": np.median(chi), "chi_ps": np.median(chi_ps)}
     row |= {"selected_share": np.mean(weight > 0), "selected_ess": 1 / np.sum(weight**2)}
-    if max(row["chi_compliance"], row["chi_ps"] if posterior.joint else 0) > settings.max_chi:
-        row["flags"] = ";".join(filter(None, [row["flags"], "poor_fit"]))
+    prior = posterior.prior(PRIOR_DRAWS, random)
+    row["pressed_bounds"] = ";".join(pressed_bounds(x, prior, settings, posterior.joint))
+    flags = {
+        "poor_fit": max(row["chi_compliance"], row["chi_ps"] if posterior.joint else 0)
+        > settings.max_chi,
+        "at_bound": row["pressed_bounds"],
+    }
+    row["flags"] = ";".join(filter(None, [row["flags"], *(name for name in flags if flags[name])]))
 
     fit = {"chi_compliance": chi, "chi_ps": chi_ps, "selection_weight": weight}
     predicted = {
@@ -199,7 +206,7 @@ def invert_seafloor(
         "predictions": xr.Dataset(
             predicted, {**statistics.coords, "frequency_hz": data.frequency_hz}
         ),
-        "prior": _model_draws(posterior.prior(PRIOR_DRAWS, random)[None], posterior.depth_km),
+        "prior": _model_draws(prior[None], posterior.depth_km),
         "observed_data": _observed(data),
     }
     draws = {name: with_units(group) for name, group in groups.items()}

@@ -26,6 +26,7 @@ FIELDS = [
     *(f"selected_{name}{end}" for name in ESTIMATES for end in ("", "_sd")),
     "selected_share", "selected_ess", "ps_delay_s", "ps_sigma_s", "used_ps", "chi_compliance",
     "chi_ps", "best_chi_compliance", "r_hat", "ess", "divergences", "draws", "flags", "reason",
+    "pressed_bounds",
 ]  # fmt: skip
 # Stations with these flags stay out of averages.
 DOUBTFUL = "no_fit|poor_fit|not_converged"
@@ -63,7 +64,7 @@ def seafloor_table(
         measured_first = table.sort_values("best_chi_compliance").head(10).itertuples()
         lines = (f"\n  {row.network}.{row.station}: {row.reason}" for row in measured_first)
         raise InputError("No station could be inverted." + "".join(lines))
-    for row in table[table["flags"].str.contains(DOUBTFUL)].itertuples():
+    for row in table[table["flags"].str.contains(f"{DOUBTFUL}|at_bound")].itertuples():
         log.warning("%s.%s is flagged %s.", row.network, row.station, row.flags)
     return table
 

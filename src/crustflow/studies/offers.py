@@ -46,7 +46,9 @@ def main_products(region: Region) -> list[Product]:
     offered, main = products_of(region), study_of(region).main
     chief = next(one for one in reversed(PRODUCTS) if (one.name,) == main[-1:] or one.suits(region))
     if (chief.name,) != main[-1:]:
-        main = ("rf", chief.name) if chief.data == TELESEISMS else (chief.name,)
+        # The graded Moho leads wherever there are teleseisms, and H-kappa stands beside it.
+        beside = "hk" if chief.name == "moho" else chief.name
+        main = ("rf", beside, "moho") if chief.data == TELESEISMS else (chief.name,)
     return [offered[name] for name in main]
 
 

@@ -15,8 +15,9 @@ from crustflow.formats.receiver_functions import STATUS_COLUMNS
 from crustflow.formats.stations import Station
 from crustflow.formats.tables import read_table, write_table
 from crustflow.runtime.logs import log
-from crustflow.teleseisms.quality import MEASURES, rejection_reasons
+from crustflow.teleseisms.quality import MEASURES, beside_the_others, rejection_reasons
 
+UNDER_COVER = "slow cover, so tested against the station's median"
 CANDIDATE_COLUMNS = [*(name for name in STATUS_COLUMNS if name != "status"), "trace"]
 
 
@@ -55,10 +56,21 @@ class Measured(NamedTuple):
         write_table(self.candidates, path.with_suffix(".csv"), source)
 
 
-def _reasons(traces: xr.Dataset, qc: QcSettings, verdicts: dict[str, str]) -> np.ndarray:
+def _compared(traces: xr.Dataset, qc: QcSettings) -> pd.DataFrame:
     table = pd.DataFrame({name: traces[name].values for name in (*MEASURES, "fit_percent")})
+    radial, time_s, widths = (traces[name].values for name in ("radial", "time", "gaussian_a"))
+    parts = [
+        beside_the_others(table[widths == a], radial[widths == a], time_s, a, qc)
+        for a in (np.unique(widths) if widths.size else [traces.attrs["gaussian_a"]])
+    ]
+    return pd.concat(parts).sort_index()
+
+
+def _reasons(
+    traces: xr.Dataset, table: pd.DataFrame, qc: QcSettings, verdicts: dict[str, str]
+) -> np.ndarray:
     events, objection = pd.Series(traces["event_id"].values), traces["objection"].values
-    # Whoever made ready-made traces has chosen them already, so only tests that were set apply.
+    # Whoever made ready-made traces has chosen them already, so few tests apply unasked.
     ready_made = bool(traces.attrs["ready_made"])
     tested = rejection_reasons(table, qc, only_stated=ready_made)
     reasons = pd.Series(np.where(objection != "", objection, tested))
@@ -77,7 +89,11 @@ def judge(
     verdicts = decisions_for(decisions, station.network, station.station)
     for event_id in sorted(verdicts.keys() - set(rows["event_id"])):
         log.warning("qc.decisions names event %s, which the catalogue lacks.", event_id)
-    reasons = _reasons(traces, qc, verdicts)
+    table = _compared(traces, qc)
+    reasons = _reasons(traces, table, qc, verdicts)
+    covered = rows["trace"].isin(table.index[table["under_cover"]])
+    noted = (rows["note"].fillna("").astype(str) + "; " + UNDER_COVER).str.removeprefix("; ")
+    rows = rows.assign(note=rows["note"].mask(covered, noted))
     judged = rows["trace"].map(dict(enumerate(reasons))).astype(object)
     rows = rows.assign(reason=rows["reason"].mask(judged.notna(), judged))
     rows = rows.assign(status=np.where(rows["reason"] == "", "used", "rejected"))

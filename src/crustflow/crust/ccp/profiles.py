@@ -10,6 +10,8 @@ from crustflow.runtime.arrays import Array
 from crustflow.runtime.logs import log
 from crustflow.teleseisms.migration import coherent_stack
 
+SAME_DEPTH_KM, FEW_RAYS = 2.0, 3.0
+
 
 def _profile(
     volume: xr.Dataset, ends_km: Array, width_km: float, settings: CcpSettings
@@ -112,6 +114,25 @@ def pick_peaks(values: Array, depth_km: Array, settings: CcpSettings) -> tuple[f
     return np.nan if any(gaps < lone) else lone, np.nan if any(gaps > lone) else lone, lone
 
 
+def _flags(
+    profiles: xr.Dataset, picks: pd.DataFrame, at: tuple[Array, Array], settings: CcpSettings
+) -> list[str]:
+    """Doubts about each point's strongest peak, whose cell is `at`."""
+    depth, strongest = profiles["depth_km"].values[:, None], picks["strongest_km"].to_numpy(float)
+    near = np.abs(depth - strongest) <= SAME_DEPTH_KM
+    multiples = np.nan_to_num(profiles["PpPs"].values) + np.nan_to_num(profiles["PpSs"].values)
+    sought = (depth >= settings.pick_km[0]) & (depth <= settings.pick_km[1])
+    flags = {
+        "second_peak": picks["discontinuity_a_km"] < picks["discontinuity_b_km"],
+        "no_multiples": (multiples * near).sum(0) <= 0,
+        "few_rays": profiles["weight"].values[at] < FEW_RAYS,
+        "gap": (np.isnan(profiles["stack"].values) & sought).any(0),
+        "edge": np.abs(np.subtract.outer(strongest, settings.pick_km)).min(1) < SAME_DEPTH_KM,
+    }
+    raised = np.column_stack(list(flags.values())) & np.isfinite(strongest)[:, None]
+    return [";".join(np.compress(row, list(flags))) for row in raised]
+
+
 def pick_profiles(profiles: xr.Dataset, settings: CcpSettings) -> pd.DataFrame:
     """A row for each point of each profile. Depths are below sea level, and blank without data."""
     depth = profiles["depth_km"].values
@@ -126,6 +147,7 @@ def pick_profiles(profiles: xr.Dataset, settings: CcpSettings) -> pd.DataFrame:
     at = np.searchsorted(depth, table["strongest_km"].fillna(depth[0])), np.arange(len(table))
     for column, name in {"amplitude": "stack", "weight": "weight"}.items():
         table[column] = np.where(table["strongest_km"].isna(), np.nan, profiles[name].values[at])
+    table["flags"] = _flags(profiles, table, at, settings)
     if "vs_gradient_per_s" in profiles:
         gradients = profiles["vs_gradient_per_s"].values.T
         table[["gradient_a_km", "gradient_b_km"]] = [

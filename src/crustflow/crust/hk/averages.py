@@ -6,6 +6,8 @@ import pandas as pd
 
 from crustflow.formats.stations import named_in, site_names
 
+UNFLAGGED = ("unflagged_sites", "unflagged_moho_km", "unflagged_vpvs")
+
 
 def regional_averages(
     hk: pd.DataFrame, sites: Mapping[str, list[str]], groups: Mapping[str, list[str]]
@@ -34,7 +36,14 @@ def regional_averages(
     for name, inside in chosen.items():
         places = stations[inside].groupby(site_names(hk, sites)[inside]).mean()
         spread = {"moho_sd_km": places["moho_km"].std()}
-        rows.append({"group": name, "n_sites": len(places)} | places.mean().to_dict() | spread)
+        clear = inside & (hk["flags"] == "") if "flags" in hk else inside
+        sound = stations[clear].groupby(site_names(hk, sites)[clear]).mean()
+        unflagged = dict(
+            zip(UNFLAGGED, (len(sound), *sound[["moho_km", "vpvs"]].mean()), strict=True)
+        )
+        rows.append(
+            {"group": name, "n_sites": len(places)} | places.mean().to_dict() | spread | unflagged
+        )
     return pd.DataFrame(rows)[
-        ["group", "n_sites", "moho_km", "moho_sd_km", *stations.columns[1:]]
+        ["group", "n_sites", "moho_km", "moho_sd_km", *stations.columns[1:], *UNFLAGGED]
     ].round(4)

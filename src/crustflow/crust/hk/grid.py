@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from crustflow.earth.layers import PHASES, POLARITIES, delays_per_km
 from crustflow.runtime.arrays import Array, require_finite, require_lags
@@ -126,3 +127,13 @@ def stack_grid(
     stack = np.tensordot(shares[shares > 0], phases[shares > 0], 1)
     variance = np.maximum(squares - count * stack**2, 0) / (count - 1 or np.nan)
     return HkGrid(phases, stack, variance)
+
+
+def confidence_region(grid: HkGrid, count: int, confidence: float) -> Array:
+    """Nodes whose stack a one-sided Student t test cannot tell from the maximum.
+
+    After Rossi et al. (2006). With one trace there is no test, and the region is empty.
+    """
+    best = grid.stack.argmax()
+    error = np.sqrt((grid.variance + grid.variance.flat[best]) / count)
+    return grid.stack.max() - grid.stack <= special.stdtrit(2 * count - 2, confidence) * error

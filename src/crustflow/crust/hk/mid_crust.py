@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from crustflow.config.modelling import StationMidCrustSettings
-from crustflow.crust.hk.grid import stack_grid
-from crustflow.crust.hk.search import confidence_region
+from crustflow.crust.hk.grid import confidence_region, stack_grid
 from crustflow.earth.geodesy import in_sectors, parse_sector
 from crustflow.earth.layers import PHASES, POLARITIES, delays_per_km
 from crustflow.runtime.arrays import Array, grid_axis
@@ -87,7 +86,7 @@ class _Contrasts:
         return Boundary(depth[column], vpvs[row], range_km, t, shown)
 
 
-def _deeper_boundary(
+def deeper_boundary(
     traces: ReceiverFunctions, crust: Mapping[str, Any], settings: StationMidCrustSettings
 ) -> Boundary | None:
     """An accepted boundary below the one that H-kappa found, which is then not the Moho."""
@@ -121,7 +120,7 @@ def search_mid_crust(
     row |= {"n_rf": len(traces), "vp_km_s": settings.vp_km_s, "accepted": False}
     if row["n_rf"] < 3 or np.isnan(crust["moho_km"]):
         return row | {"flags": "slow_layer" if len(slow) else "few_records"}
-    deeper = _deeper_boundary(traces, crust, settings)
+    deeper = deeper_boundary(traces, crust, settings)
     row["moho_km"], vpvs = deeper[:2] if deeper else (crust["moho_km"], crust["vpvs"])
     depths_km = (settings.min_depth_km, row["moho_km"] - settings.moho_gap_km)
     if depths_km[0] >= depths_km[1]:

@@ -5,29 +5,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import ndimage, special
+from scipy import ndimage
 
 from crustflow.config.hk import HkSettings, StationHkSettings
+from crustflow.config.modelling import StationMidCrustSettings
 from crustflow.crust.hk.bootstrap import Bootstrap, bootstrap_hk
-from crustflow.crust.hk.grid import HkGrid, mute_direct_p, stack_grid
+from crustflow.crust.hk.grid import confidence_region, mute_direct_p, stack_grid
+from crustflow.crust.hk.mid_crust import deeper_boundary
 from crustflow.crust.hk.result import BOOTSTRAP_COLUMNS, ESTIMATES, HkResult
-from crustflow.earth.layers import PHASES
+from crustflow.earth.layers import PHASES, delays_per_km
 from crustflow.runtime.arrays import Array, grid_axis
 from crustflow.runtime.seeds import random_stream
+from crustflow.teleseisms.cover import has_slow_cover
+from crustflow.teleseisms.quality import direct_p
 from crustflow.teleseisms.traces import ReceiverFunctions, Traces
 
 # A second peak nearer than both of these is the first one's own ridge.
 RIVAL_KM, RIVAL_VPVS = 3.0, 0.1
-
-
-def confidence_region(grid: HkGrid, count: int, confidence: float) -> Array:
-    """Nodes whose stack a one-sided Student t test cannot tell from the maximum.
-
-    After Rossi et al. (2006). With one trace there is no test, and the region is empty.
-    """
-    best = grid.stack.argmax()
-    error = np.sqrt((grid.variance + grid.variance.flat[best]) / count)
-    return grid.stack.max() - grid.stack <= special.stdtrit(2 * count - 2, confidence) * error
+# A range wider than this does not place the Moho, nor does a stack below this share of direct P.
+WIDE_KM, WEAK_STACK = 8.0, 0.08
+DEEPER = StationMidCrustSettings(max_moho_km=80)
 
 
 def _estimates(stack: Array, region: Array, depth_km: Array, vpvs: Array) -> dict[str, float]:
@@ -73,8 +70,14 @@ def _search(traces: ReceiverFunctions, settings: StationHkSettings, seed: int) -
     time, count = traces.time_s, len(traces)
     depth = grid_axis(settings.depth_km, settings.depth_step_km)
     vpvs = grid_axis(settings.vpvs, settings.vpvs_step)
-    radial = mute_direct_p(traces.radial, time, traces.gaussian_a)
-    slowness = traces.slowness_s_km
+    radial, slowness = traces.radial, traces.slowness_s_km
+    radial = mute_direct_p(radial, time, traces.gaussian_a) if settings.mute_direct_p else radial
+    latest_s = depth[-1] * delays_per_km(settings.vp_km_s, vpvs[-1], slowness).max(1)
+    missing_s = latest_s[np.nonzero(settings.weights)].max() - time[-1]
+    if missing_s > 0:  # What the traces do not reach counts as zero.
+        more = np.arange(1, missing_s / (time[1] - time[0]) + 2)
+        radial = np.pad(radial, ((0, 0), (0, more.size)))
+        time = np.append(time, time[-1] + more * (time[1] - time[0]))
     grid = stack_grid(radial, time, slowness, settings.vp_km_s, depth, vpvs, settings.weights)
     region = confidence_region(grid, count, settings.confidence)
     best = _estimates(grid.stack, region, depth, vpvs)
@@ -84,6 +87,9 @@ def _search(traces: ReceiverFunctions, settings: StationHkSettings, seed: int) -
         "second_peak": bool(rival),
         "few_records": count < max(settings.min_records, 2),
         "one_phase": np.count_nonzero(settings.weights) == 1,
+        "short_traces": missing_s > 0,
+        "weak_stack": grid.stack.max()
+        < WEAK_STACK * abs(direct_p(traces.radial.mean(0), traces.time_s)),
     }
     nodes = ("vpvs", "depth")
     search = xr.Dataset(
@@ -104,11 +110,25 @@ def _search(traces: ReceiverFunctions, settings: StationHkSettings, seed: int) -
             "phases": _phase_names(settings.weights),
         },
     )
-    if settings.errors == "student" or count < 2:
-        return search
-    random = random_stream(seed, "bootstrap", traces.station.code)
-    drawn = bootstrap_hk(radial, time, slowness, depth, vpvs, settings, random)
-    return _with_bootstrap(search, drawn)
+    if settings.errors == "bootstrap" and count > 1:
+        random = random_stream(seed, "bootstrap", traces.station.code)
+        drawn = bootstrap_hk(radial, time, slowness, depth, vpvs, settings, random)
+        search = _with_bootstrap(search, drawn)
+    return search
+
+
+def _doubts(traces: ReceiverFunctions, found: HkResult) -> list[str]:
+    """The flags that ask whether the maximum is the Moho, and how well it is known."""
+    depth, vpvs = (found.dataset[name].values for name in ("depth", "vpvs"))
+    inside = depth[0] < found.moho_min_km <= found.moho_max_km < depth[-1]
+    inside &= vpvs[0] < found.vpvs_min <= found.vpvs_max < vpvs[-1]
+    flags = {
+        "wide_range": found.moho_max_km - found.moho_min_km > WIDE_KM,
+        "range_at_edge": not inside and "edge" not in found.flags and len(traces) > 1,
+        "slow_cover": has_slow_cover(np.median(traces.radial, 0), traces.time_s),
+        "deeper_candidate": len(traces) > 2 and deeper_boundary(traces, found.row(), DEEPER),
+    }
+    return [name for name, raised in flags.items() if raised]
 
 
 def search_hk(receiver_functions: Traces, settings: StationHkSettings, seed: int = 1) -> xr.Dataset:
@@ -130,6 +150,8 @@ def search_hk(receiver_functions: Traces, settings: StationHkSettings, seed: int
     if not attrs["n_rf"]:
         return xr.Dataset(attrs=attrs | {"flags": "no_records"})
     result = _search(traces, settings, seed)
+    found = HkResult.of(result.assign_attrs(attrs))
+    attrs["flags"] = ";".join([*found.flags, *_doubts(traces, found)])
     if limit := settings.constrained:
         within = {"depth_km": limit.depth_km, "weights": limit.weights or settings.weights}
         second = _search(traces, settings.model_copy(update=within), seed)

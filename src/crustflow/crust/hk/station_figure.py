@@ -105,7 +105,7 @@ def plot_hk(search: HkResult | xr.Dataset, traces: Traces) -> Figure:
         figure.suptitle(name)
         say_empty(figure.subplots(), "No usable receiver function. rf.csv gives the reasons.")
         return figure
-    flags = f"  [{', '.join(result.flags)}]" if result.flags else ""
+    flags = f"\n[{', '.join(result.flags)}]" if result.flags else ""
     figure.suptitle(
         f"{name}: {result.moho_km:.1f} km, Vp/Vs {result.vpvs:.2f}, "
         f"at Vp {result.vp_km_s:g} km/s{flags}"

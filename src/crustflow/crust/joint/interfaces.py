@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crustflow.crust.joint.inversion import JointProblem, Layering, State
+from crustflow.crust.joint.inversion import JointProblem, Layering, State, tied_model
+from crustflow.crust.joint.significance import interface_snr
 from crustflow.forward.dispersion import NoRayleighMode
 from crustflow.runtime.arrays import Array
 
@@ -16,6 +17,8 @@ DAMPING = 0.03
 # Pairs are first tried this far apart, which is less than a pulse is wide in depth.
 COARSE_KM = 2.0
 SOLVED = 6
+# With the other interface left out, the velocities change and move one by up to this much.
+CANDIDATE_KM = 5.0
 
 
 class Simplified(NamedTuple):
@@ -45,6 +48,8 @@ class Scan(NamedTuple):
     two: Simplified | None
     chosen: Simplified | None
     independent_data: float
+    snr: Array
+    """Of each chosen interface's arrivals."""
 
 
 def _start(
@@ -102,20 +107,41 @@ def _best_pair(problem: JointProblem, fine_km_s: Array, depths: Array) -> Simpli
     return best
 
 
+def _shows_both(depths: Array, misfit: Array, pair_km: tuple[float, ...]) -> bool:
+    """Whether the one-interface scan has a minimum near each depth (Jenkins et al., 2018)."""
+    known = np.isfinite(misfit)
+    if known.sum() < 3:
+        return False
+    curve = np.pad(np.interp(depths, depths[known], misfit[known]), 1, constant_values=np.inf)
+    minima = depths[(curve[1:-1] <= curve[:-2]) & (curve[1:-1] <= curve[2:])]
+    nearest = [minima[np.abs(minima - depth).argmin()] for depth in pair_km]
+    return nearest[0] != nearest[1] and np.abs(np.subtract(nearest, pair_km)).max() <= CANDIDATE_KM
+
+
 def scan_interfaces(problem: JointProblem, fine_km_s: Array) -> Scan:
-    """One interface, or two where misfit and AIC both fall and Vs rises enough at each."""
+    """One interface, or two where the fit, the one-interface scan and the noise all allow both."""
     rules = problem.settings.interfaces
     depths = np.arange(rules.depth_km[0], rules.depth_km[1] + 1e-6, rules.step_km).round(6)
     singles = [_solved(problem, _start(problem, fine_km_s, (depth,))) for depth in depths]
     one, two = _best(singles), _best_pair(problem, fine_km_s, depths)
     richest = two or one
     count = problem.independent_data(richest.state) if richest else np.nan
+    misfit = np.array([model.state.misfit if model else np.nan for model in singles])
+
+    def snr(simple: Simplified | None) -> Array:
+        if simple is None:
+            return np.array([np.nan])
+        model = tied_model(simple.layering.thickness_km, simple.state.vs_km_s, problem.settings)
+        return interface_snr(problem, model, simple.depths_km)
+
     better = (
         two is not None
         and two.jumps_km_s.min() >= rules.min_jump_km_s
         and (
             one is None or (two.state.misfit < one.state.misfit and two.aic(count) < one.aic(count))
         )
+        and _shows_both(depths, misfit, two.depths_km)
+        and snr(two).min() >= rules.min_snr
     )
-    misfit = np.array([model.state.misfit if model else np.nan for model in singles])
-    return Scan(depths, misfit, one, two, two if better else one, count)
+    chosen = two if better else one
+    return Scan(depths, misfit, one, two, chosen, count, snr(chosen))

@@ -33,7 +33,7 @@ def _located(table: pd.DataFrame) -> pd.DataFrame:
 @styled
 def _nothing() -> Figure:
     figure = new_figure(PAGE, 2)
-    say_empty(figure.subplots(), "No accepted depth has a position. joint.csv gives the reasons.")
+    say_empty(figure.subplots(), "A map needs accepted depths at two stations. See joint.csv.")
     return figure
 
 
@@ -70,19 +70,6 @@ def _of(good: pd.DataFrame, letter: str) -> pd.DataFrame:
     return good[[f"{letter}_latitude", f"{letter}_longitude", f"discontinuity_{letter}_km"]]
 
 
-def _field(chart: RegionMap, field: xr.DataArray, scale: ScalarMappable) -> None:
-    longitude = field["longitude"].values
-    east = longitude + chart.x(longitude.mean()) - longitude.mean()
-    chart.axes.pcolormesh(
-        east,
-        field["latitude"],
-        field.values,
-        clim=scale.get_clim(),
-        cmap=scale.cmap,
-        rasterized=True,
-    )
-
-
 @styled
 def plot_interface_counts(table: pd.DataFrame) -> Figure:
     """Histograms and maps of the models that need one interface, and of those that need two."""
@@ -114,7 +101,7 @@ def plot_interface_counts(table: pd.DataFrame) -> Figure:
 def plot_surfaces(table: pd.DataFrame, surfaces: xr.Dataset) -> Figure:
     """A and B as points and as surfaces."""
     good = _located(table)
-    if good.empty:
+    if B not in surfaces:
         return _nothing()
     figure, scale = new_figure(PAGE, 5.2), _scale(good[A], good[B])
     panels = figure.subplots(2, 2, sharex=True, sharey=True)
@@ -122,7 +109,7 @@ def plot_surfaces(table: pd.DataFrame, surfaces: xr.Dataset) -> Figure:
         name = f"Discontinuity {letter.upper()}"
         _points(_map(left, good, f"({tags[0]}) {name}: points"), _of(good, letter), scale)
         chart = _map(right, good, f"({tags[1]}) {name}: surface")
-        _field(chart, surfaces[f"discontinuity_{letter}_km"], scale)
+        chart.field(surfaces[f"discontinuity_{letter}_km"], scale)
     chart.scale_bar()
     figure.colorbar(scale, ax=panels, label=DEPTH_LABEL, shrink=0.6)
     return figure
@@ -132,7 +119,7 @@ def plot_surfaces(table: pd.DataFrame, surfaces: xr.Dataset) -> Figure:
 def plot_sections(table: pd.DataFrame, surfaces: xr.Dataset, sections: pd.DataFrame) -> Figure:
     """The thickness between A and B, and the sections through both."""
     good = _located(table)
-    if good.empty:
+    if B not in surfaces:
         return _nothing()
     lines = list(sections.groupby("section", sort=False))
     figure = new_figure(PAGE, 3.8 + 1.25 * len(lines))
@@ -141,7 +128,7 @@ def plot_sections(table: pd.DataFrame, surfaces: xr.Dataset, sections: pd.DataFr
     scale = ScalarMappable(
         Normalize(0, max(float(surfaces["lens_km"].max()), 1)), colour_map("oslo_r")
     )
-    _field(chart, surfaces["lens_km"], scale)
+    chart.field(surfaces["lens_km"], scale)
     top.colorbar(scale, ax=chart.axes, label="B minus A (km)", shrink=0.8)
     panels = bottom.subplots(len(lines), 1, sharex=True, squeeze=False)[:, 0]
     for axes, (name, line) in zip(panels, lines, strict=True):
@@ -176,7 +163,7 @@ def plot_thickness(
 ) -> Figure:
     """Crustal thickness from B alone, with any refraction points, and beside published values."""
     good = _located(table)
-    if good.empty:
+    if B not in surfaces:
         return _nothing()
     shots = np.column_stack(
         [surfaces[f"refraction_{x}"] for x in ("latitude", "longitude", "moho_km")]
@@ -194,11 +181,11 @@ def plot_thickness(
     panels = figure.subplot_mosaic(["a", "ab", "aabb;.cc."][count - 1])
     tags = iter(panels)
     chart = _map(panels[next(tags)], good, "(a) Discontinuity B")
-    _field(chart, surfaces[B], scale)
+    chart.field(surfaces[B], scale)
     chart.scale_bar()
     if shots.size:
         chart = _map(panels[next(tags)], good, "(b) With measured refraction points (squares)")
-        _field(chart, surfaces["crust_km"], scale)
+        chart.field(surfaces["crust_km"], scale)
         _points(chart, shots, scale, 16, "s")
     if others.size:
         tag = next(tags)

@@ -26,6 +26,7 @@ class JointResult:
         discontinuity_b_km: The lower one. With one interface, it equals the upper.
         interfaces: How many most of the accepted traces support: 1, 2, or 0 with a `reason`.
         reason: Why there is no depth, or empty text.
+        flags: Doubts about the depths.
         subsets: The station's rows of ``joint.csv``: each subset of traces, and its tests.
         dataset: Every model with its data, as in ``joint/<batch>/NET.STA.nc``.
     """
@@ -35,6 +36,7 @@ class JointResult:
     discontinuity_b_km: float
     interfaces: int
     reason: str
+    flags: tuple[str, ...]
     subsets: pd.DataFrame
     dataset: xr.Dataset
 
@@ -48,6 +50,7 @@ class JointResult:
             discontinuity_b_km=float(row[DEPTHS[1]]),
             interfaces=int(row["interfaces"]),
             reason=row["reason"],
+            flags=tuple(filter(None, row["flags"].split(";"))),
             subsets=subsets,
             dataset=product,
         )
@@ -78,6 +81,6 @@ class JointResult:
             f"interfaces at {upper:g} and {lower:g} km",
         ][self.interfaces]
         accepted = self.subsets[self.subsets["accepted"]]
-        flags = ", ".join(sorted(set(accepted["flags"].dropna()) - {""})) or "none"
+        flags = ", ".join(self.flags) or "none"
         counts = f"{len(accepted)} of {self.subsets['subset'].count()} subsets accepted"
         return summary(self.code, self.source, found, f"{counts}; flags: {flags}")

@@ -38,6 +38,8 @@ def _describe(scan: Scan, problem: JointProblem, model: LayeredModel) -> dict[st
         "discontinuity_b_km": depths[-1],
         "jump_a_km_s": jumps[0],
         "jump_b_km_s": jumps[-1],
+        "snr_a": scan.snr[0],
+        "snr_b": scan.snr[-1],
         "simple_fit_percent": problem.fit_percent(chosen.state)[0] if chosen else np.nan,
         "independent_data": scan.independent_data,
         "scan_misfit": ("interface_km", scan.misfit),

@@ -26,8 +26,9 @@ COLUMNS = [
     "simple_fit_percent", "iterations", "start_spread_km_s", "subset_difference_km_s",
     "jump_a_km_s", "jump_b_km_s", "misfit", "misfit_one", "misfit_two", "aic_one", "aic_two",
     "independent_data", "latitude", "longitude", "elevation_m", "a_latitude", "a_longitude",
-    "b_latitude", "b_longitude",
+    "b_latitude", "b_longitude", "snr_a", "snr_b",
 ]  # fmt: skip
+AGREE_KM = 3.0
 COUNTS = ["subset", "interfaces", "n_rf", "iterations"]
 DECISIONS = (Column("station", "text"), Column("subset"), Column("status", "text"))
 
@@ -72,9 +73,14 @@ def _station_rows(result: xr.Dataset, settings: JointSettings) -> pd.DataFrame:
     rows["subset_difference_km_s"] = np.sqrt(np.mean((vs - typical) ** 2, axis=1))
     tests["subsets_disagree"] = rows["subset_difference_km_s"] > limits.max_subset_difference_km_s
     at_edge = rows[DEPTHS].isin(result["interface_km"].values[[0, -1]]).any(axis=1)
+    weak = rows.reindex(columns=["snr_b"])["snr_b"] < settings.interfaces.min_snr
     return rows.assign(
         reason=np.select(list(tests.values()), list(tests), ""),
-        flags=np.select([at_edge, rows["interfaces"] == 0], ["edge_of_scan", "no_interface"], ""),
+        flags=np.select(
+            [weak, at_edge, rows["interfaces"] == 0],
+            ["weak_interface", "edge_of_scan", "no_interface"],
+            "",
+        ),
     )
 
 
@@ -106,6 +112,13 @@ def joint_table(results: Results, settings: JointSettings) -> pd.DataFrame:
     return table.round(4).astype(dict.fromkeys(COUNTS, "Int64"))
 
 
+def _agreeing(subsets: pd.DataFrame) -> pd.DataFrame:
+    """The subsets with the most traces whose depths all lie within AGREE_KM of one of them."""
+    depths = subsets[DEPTHS].to_numpy(float)
+    near = np.abs(depths[:, None] - depths).max(-1) <= AGREE_KM
+    return subsets[near[(near @ subsets["n_rf"].to_numpy(float)).argmax()]]
+
+
 def station_table(table: pd.DataFrame) -> pd.DataFrame:
     """A row for each station: the number of interfaces that most of its accepted traces support.
 
@@ -119,14 +132,22 @@ def station_table(table: pd.DataFrame) -> pd.DataFrame:
             "accepted_subsets": len(good),
         }
         if good.empty:
-            rows.append(row | {"reason": own["reason"].iloc[0] or "no_interface"})
+            rows.append(row | {"reason": own["reason"].iloc[0] or "no_interface", "flags": ""})
             continue
         interfaces = good.groupby("interfaces")["n_rf"].sum().idxmax()
-        agreeing = good[good["interfaces"] == interfaces]
+        agreeing = _agreeing(good[good["interfaces"] == interfaces])
+        flags = {
+            "subsets_disagree": 2 * agreeing["n_rf"].sum() <= good["n_rf"].sum(),
+            **{
+                name: (agreeing["flags"] == name).mean() > 0.5
+                for name in ("weak_interface", "edge_of_scan")
+            },
+        }
         row |= {"interfaces": interfaces, "agreeing_subsets": len(agreeing), "reason": ""}
+        row["flags"] = ";".join(name for name, raised in flags.items() if raised)
         rows.append(row | agreeing[DEPTHS].median().to_dict())
     counts = ["interfaces", "subsets", "accepted_subsets", "agreeing_subsets"]
-    stations = pd.DataFrame(rows, columns=[*PLACE, *DEPTHS, *counts, "reason"])
+    stations = pd.DataFrame(rows, columns=[*PLACE, *DEPTHS, *counts, "reason", "flags"])
     return stations.astype(dict.fromkeys(counts, "Int64"))
 
 

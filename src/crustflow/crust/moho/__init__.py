@@ -1,0 +1,1 @@
+"""One graded Moho depth for each station, on any crust."""

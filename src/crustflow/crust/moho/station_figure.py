@@ -1,0 +1,101 @@
+"""The evidence for one station's Moho."""
+
+import textwrap
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from crustflow.crust.moho.result import MohoResult
+from crustflow.earth.layers import PHASES
+from crustflow.figures.style import BLUE, GREEN, GREY, PAGE, RED, new_figure, say_empty, styled
+from crustflow.figures.traces import LAG_LABEL, PHASE_COLOURS
+
+DEPTH_LABEL = "Depth below the station (km)"
+
+
+def _rival(result: MohoResult) -> int | None:
+    fit = result.dataset
+    near = np.abs(fit["moho_km"].values - result.rival_moho_km) < 4
+    return int((fit["probability"].values * near).argmax()) if near.any() else None
+
+
+def _draw_stack(axes: Axes, fit: xr.Dataset, best: int, rival: int | None) -> None:
+    time, predicted = fit["time"].values, fit["predicted_radial"].values
+    axes.axhline(0, color=GREY, linewidth=0.4)
+    axes.plot(time, fit["radial"], color="black", label="Stack")
+    axes.plot(time, predicted[best], color=RED, label="Best crust")
+    if rival is not None:
+        axes.plot(time, predicted[rival], "--", color=BLUE, linewidth=0.7, label="Rival")
+    delays = fit["delay_s"].values[best]
+    for phase, delay in zip(PHASES, delays, strict=True):
+        if np.isfinite(fit["moho_km"].values[best]):
+            axes.axvline(delay, color=PHASE_COLOURS[phase], linewidth=0.8, zorder=0, label=phase)
+    axes.set(
+        xlim=(time[0], min(time[-1], max(30, delays[-1] + 8))),
+        xlabel=LAG_LABEL,
+        ylabel="Radial amplitude (1/s)",
+        title="(a) Receiver functions",
+    )
+    axes.legend(loc="upper right", ncols=2, frameon=True, framealpha=0.9, edgecolor="none")
+
+
+def _draw_dispersion(axes: Axes, fit: xr.Dataset, best: int) -> None:
+    for kind, marker in {"phase": "^", "group": "o"}.items():
+        own = fit.isel(point=fit["kind"].values == kind)
+        if own.sizes["point"]:
+            measured = own["period_s"], own["velocity_km_s"], own["sigma_km_s"]
+            axes.errorbar(
+                *measured, fmt=marker, color="black", ms=3, lw=0.6, label=kind.capitalize()
+            )
+            axes.plot(own["period_s"], own["predicted_km_s"][best], color=RED)
+    axes.set(xlabel="Period (s)", ylabel="Velocity (km/s)", title="(d) Rayleigh waves")
+    axes.legend(loc="lower right")
+
+
+def _draw_crusts(axes: Axes, fit: xr.Dataset, best: int, rival: int | None) -> None:
+    chances = np.maximum(fit["probability"].values, fit["own_probability"].values)
+    for k in sorted(range(chances.size), key=lambda k: (k == best, k == rival)):
+        if chances[k] > 0.01 or k in (best, rival):
+            depth = np.concatenate([[0], np.cumsum(fit["thickness_km"].values[k, :-1]), [200]])
+            colour = RED if k == best else BLUE if k == rival else GREY
+            vs = fit["vs_km_s"].values[k].repeat(2)
+            axes.plot(vs, depth.repeat(2)[1:-1], color=colour, lw=0.4 if colour == GREY else 1.1)
+    axes.set(xlabel="Vs (km/s)", ylabel=DEPTH_LABEL, title="(b) Crusts that fit")
+
+
+def _draw_probability(axes: Axes, result: MohoResult) -> None:
+    fit, depth = result.dataset, result.dataset["depth_km"]
+    axes.axhspan(result.moho_min_km, result.moho_max_km, color="0.92", label="95 % range")
+    axes.fill_betweenx(depth, fit["probability_per_km"], color=RED, alpha=0.7, lw=0, label="Result")
+    if "neighbours" in result.evidence:
+        axes.plot(fit["own_per_km"], depth, color="black", linewidth=0.7, label="Own data")
+        axes.plot(fit["neighbours_per_km"], depth, "--", color=GREEN, label="Neighbours")
+    axes.set(xlabel="Probability (1/km)", title="(c) The Moho")
+    axes.set_xlim(0, max(0.1, axes.get_xlim()[1]))
+    axes.legend(loc="lower right" if result.moho_km < 50 else "upper right", handlelength=1.2)
+
+
+@styled
+def plot_moho(result: MohoResult) -> Figure:
+    """The stack and its fit, the crusts that fit, and the probability of each depth."""
+    fit, figure = result.dataset, new_figure(PAGE, 4.2)
+    figure.suptitle(f"{result.code}: {result.headline}\n{result.details}")
+    if "candidate" not in fit.dims:
+        say_empty(figure.subplots(), result.advice)
+        return figure
+    if result.advice:
+        figure.supxlabel(textwrap.fill(result.advice, 125), size=7, x=0.01, ha="left")
+    best, rival = int(fit["chosen"].values.argmax()), _rival(result)
+    layout = "abc;dbc" if "point" in fit.dims else "abc"
+    panels = figure.subplot_mosaic(layout, width_ratios=[2.6, 1, 1])
+    _draw_stack(panels["a"], fit, best, rival)
+    _draw_crusts(panels["b"], fit, best, rival)
+    _draw_probability(panels["c"], result)
+    if "d" in panels:
+        _draw_dispersion(panels["d"], fit, best)
+    for name in "bc":
+        panels[name].set_ylim(max(80, result.moho_max_km + 5), 0)
+    panels["c"].tick_params(labelleft=False)
+    return figure
