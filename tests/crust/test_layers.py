@@ -80,7 +80,8 @@ def test_both_boundaries_and_the_upper_layers_are_found(velocities, dominant):
 
 def test_a_crust_with_no_middle_boundary_says_so():
     row = search_layers(site(crust(6.8, 6.8 * 1.79 / 1.85)), SETTINGS).attrs
-    assert "mcd_unresolved" in row["flags"] and row["moho_km"] == pytest.approx(32, abs=1)
+    assert "mcd_unresolved" in row["mcd_flags"] and row["moho_km"] == pytest.approx(32, abs=1)
+    assert row["flags"] == ""
 
 
 @pytest.mark.parametrize("count", [1, 2])

@@ -62,7 +62,7 @@ class InterfaceSettings(Settings):
         0.1, 0, 2, "km/s", "Least rise of Vs at each of two interfaces."
     )
     min_snr: float = quantity(
-        3.5, 0, 100, "", "Least size of an interface's own arrivals, in deviations of the noise."
+        4, 0, 100, "", "Least size of an interface's own arrivals, in deviations of the noise."
     )
 
     @model_validator(mode="after")

@@ -50,7 +50,7 @@ def read_table(path: str | Path) -> pd.DataFrame:
     for name in table.columns:
         if name in TIME_COLUMNS:
             table[name] = parse_times(table[name])
-        elif name in text:
+        elif name in text or name.endswith("_flags"):
             table[name] = table[name].fillna("")
     return _map_text(table, unguarded) if b"'" in content else table
 

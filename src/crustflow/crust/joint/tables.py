@@ -116,11 +116,12 @@ def _agreeing(subsets: pd.DataFrame) -> pd.DataFrame:
     """The subsets with the most traces whose depths all lie within AGREE_KM of one of them."""
     depths = subsets[DEPTHS].to_numpy(float)
     near = np.abs(depths[:, None] - depths).max(-1) <= AGREE_KM
+    near &= np.equal.outer(*[subsets["interfaces"].to_numpy(int)] * 2)
     return subsets[near[(near @ subsets["n_rf"].to_numpy(float)).argmax()]]
 
 
 def station_table(table: pd.DataFrame) -> pd.DataFrame:
-    """A row for each station: the number of interfaces that most of its accepted traces support.
+    """A row for each station: the interfaces on which most of its accepted traces agree.
 
     Depths are the medians of the subsets that agree. A tie goes to the simpler model.
     """
@@ -134,8 +135,8 @@ def station_table(table: pd.DataFrame) -> pd.DataFrame:
         if good.empty:
             rows.append(row | {"reason": own["reason"].iloc[0] or "no_interface", "flags": ""})
             continue
-        interfaces = good.groupby("interfaces")["n_rf"].sum().idxmax()
-        agreeing = _agreeing(good[good["interfaces"] == interfaces])
+        agreeing = _agreeing(good.sort_values("interfaces", kind="stable"))
+        interfaces = agreeing["interfaces"].iloc[0]
         flags = {
             "subsets_disagree": 2 * agreeing["n_rf"].sum() <= good["n_rf"].sum(),
             **{

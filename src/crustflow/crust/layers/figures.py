@@ -83,7 +83,8 @@ def plot_layers(searches: Sequence[LayersResult | xr.Dataset]) -> Figure:
             row.suptitle(result.station, x=0.01, ha="left", size=8.5)
             say_empty(row.subplots(), "No usable receiver function. rf.csv gives the reasons.")
             continue
-        flags = f"\n[{', '.join(result.flags)}]" if result.flags else ""
+        raised = result.flags + result.mcd_flags
+        flags = f"\n[{', '.join(raised)}]" if raised else ""
         row.suptitle(
             f"{result.station}: MCD {result.mcd_km:g} km, Moho {result.moho_km:g} km, "
             f"chi-square {result.chi2:.2f}{flags}",

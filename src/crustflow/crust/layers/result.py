@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 class LayersResult(Result):
     """A mid-crustal discontinuity and a Moho, with a field for each column of ``layers.csv``.
 
-    Depths are below the station. Read `flags` before using the numbers.
+    Depths are below the station. Read `flags` before using any number, and `mcd_flags`
+    before using those from inside the crust.
 
     Attributes:
         dataset: The stack, its fit and the misfit over both depths, as in ``layers/<name>.nc``.
@@ -50,6 +51,7 @@ class LayersResult(Result):
     chi2_limit: float = nan
     fit_percent: float = nan
     flags: tuple[str, ...] = ()
+    mcd_flags: tuple[str, ...] = ()
     n_models: int | None = None
     n_accepted: int | None = None
     network: str = ""
@@ -81,6 +83,6 @@ class LayersResult(Result):
             self.station,
             self.source,
             f"Moho {moho}, mid-crustal discontinuity {mcd}",
-            f"flags: {', '.join(self.flags) or 'none'}",
+            f"flags: {', '.join(self.flags) or 'none'}; inside the crust: {', '.join(self.mcd_flags) or 'none'}",
             f"fits {self.fit_percent:g} % of the stack of {self.n_rf} receiver functions",
         )

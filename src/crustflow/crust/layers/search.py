@@ -21,8 +21,10 @@ ROUNDS, RESTARTS = 4, 6
 # With errors of two sigma, a perfect model leaves this chi-square.
 NOISE_CHI2 = 0.25
 # A boundary is unresolved if accepted models spread it further than this, or nearly erase it.
-WIDE_RANGE_KM, FAINT_PERCENT = 10.0, 1.5
+WIDE_RANGE_KM, FAINT_PERCENT = 8.0, 1.5
 POOR_FIT_PERCENT = 70.0
+# These doubt the crust's inside and not its Moho. Most crusts have no one boundary inside them.
+MCD_FLAGS = ("mcd_unresolved", "mcd_edge", "vp_edge", "either_dominant")
 
 
 class StackFit:
@@ -107,7 +109,7 @@ def _estimates(
     (middle, lower, pair), accepted = _best_node(chi2), chi2 <= limit
     pairs, rocks = np.asarray(accepted.any((0, 1))), np.asarray(accepted.any(2))
     row: dict[str, Any] = {"n_models": grid.size, "n_accepted": int(accepted.sum())}
-    edge, wide = grid.lower_index[pair] == 0, {}
+    edge, wide = {}, {}
     for name, unit, values, best, inside in (
         ("mcd", "km", grid.mcd_km[grid.mcd_index], pair, pairs),
         ("moho", "km", grid.moho_km[grid.moho_index], pair, pairs),
@@ -117,7 +119,9 @@ def _estimates(
         row[f"{name}_{unit}"] = values[best]
         row[f"{name}_min_{unit}"] = values[inside].min()
         row[f"{name}_max_{unit}"] = values[inside].max()
-        edge |= values[best] in (values.min(), values.max())
+        # A depth is in doubt if its range reaches the limit, and a velocity only if its best does.
+        reached = values[inside] if unit == "km" else values[best]
+        edge[name] = np.isin(reached, (values.min(), values.max())).any()
         wide[name] = np.ptp(values[inside]) > WIDE_RANGE_KM
 
     middle_vs, lower_vs = (rock[:, 0] / rock[:, 1] for rock in (grid.middle, grid.lower))
@@ -138,7 +142,9 @@ def _estimates(
         "dominant": "mcd" if mcd_wins[middle, lower] else "moho",
     }
     return row, {
-        "edge": edge,
+        "edge": edge["moho"] or grid.lower_index[pair] == 0,
+        "mcd_edge": edge["mcd"],
+        "vp_edge": edge["middle_vp"] or edge["lower_vp"],
         "mcd_unresolved": wide["mcd"] or np.abs(mcd[rocks]).min() < FAINT_PERCENT,
         "moho_unresolved": wide["moho"] or np.abs(moho[rocks]).min() < FAINT_PERCENT,
         "either_dominant": mcd_wins[rocks].any() and not mcd_wins[rocks].all(),
@@ -203,6 +209,8 @@ def search_layers(
         "poor_fit": fit_percent < POOR_FIT_PERCENT,
     }
     model = grid.model(upper_vs_km_s, _best_node(chi2))
+    rock = (np.append(values[:-1], values[-2]) for values in model[1:])
+    flags["moho_unresolved"] |= fit.chi2(LayeredModel(model.thickness_km, *rock)) <= limit
     per_km = delays_per_km(model.vp_km_s, model.vp_km_s / model.vs_km_s, REFERENCE_SLOWNESS_S_KM)
     ps_s = np.cumsum(model.thickness_km * per_km[0]).round(2)
     row |= {
@@ -212,6 +220,7 @@ def search_layers(
         "chi2": float(f"{least:.4g}"),
         "chi2_limit": float(f"{limit:.4g}"),
         "fit_percent": round(fit_percent, 1),
-        "flags": ";".join(name for name, raised in flags.items() if raised),
+        "flags": ";".join(name for name in flags if flags[name] and name not in MCD_FLAGS),
+        "mcd_flags": ";".join(name for name in MCD_FLAGS if flags[name]),
     }
     return _product(fit, grid, chi2, model).assign_attrs(attrs | row)

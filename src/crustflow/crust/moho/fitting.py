@@ -5,16 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crustflow.crust.moho.crusts import COVER_ODDS, SHAPE_ODDS, Crusts, Prior
+from crustflow.crust.moho.crusts import (
+    BOUNDARY,
+    COVER_ODDS,
+    MANTLE,
+    MOHO,
+    SHAPE_ODDS,
+    VP,
+    Crusts,
+    Prior,
+)
 from crustflow.crust.moho.rayleigh import Rayleigh
 from crustflow.crust.moho.waveforms import Waveforms
 from crustflow.runtime.arrays import Array
 
 # Derivatives are differences over this share of a prior deviation. Dispersion's are rougher.
-NUDGE, WIDE_NUDGE = 0.002, 0.05
+NUDGE, WIDE_NUDGE = 1e-6, 0.05
 # Dispersion's errors are Student's with this many degrees of freedom, as stated ones are hopeful.
 DISPERSION_FREEDOM = 8.0
 DAMPINGS = np.array([0.1, 3.0, 100.0])
+# A climb ends with a step that raises the log posterior by less than this.
+SETTLED = 0.03
 
 
 class Peaks(NamedTuple):
@@ -28,6 +39,13 @@ class Peaks(NamedTuple):
     def take(self, chosen: Array | slice | list[int]) -> "Peaks":
         """Some of the peaks."""
         return Peaks(self.crusts.take(chosen), self.log_evidence[chosen], self.covariance[chosen])
+
+
+def _step(values: Array, steps: Array) -> None:
+    """Move in place. Depths and velocities trade off in proportion, so they move by a factor."""
+    scaled = np.isin(np.arange(values.shape[1]), (MOHO, BOUNDARY, VP, MANTLE)) & (values > 0)
+    factor = np.exp((steps / np.where(scaled, values, 1)).clip(-1, 1))
+    values[:] = np.where(scaled, values * factor, values + steps)
 
 
 class Fitter:
@@ -44,7 +62,7 @@ class Fitter:
 
     def _cost(self, parts: list[Array]) -> tuple[Array, list[Array]]:
         """Minus the log posterior, and the weight of each squared residual where it stands."""
-        prior, waves, size = parts[0], parts[1].astype(float), self.waveforms.size
+        prior, waves, size = parts[0], parts[1], self.waveforms.size
         cost, weights = np.sum(prior**2, 1) / 2, [np.ones(prior.shape), np.empty(waves.shape)]
         for block in filter(
             lambda one: one.start < waves.shape[1], [slice(0, size), slice(size, None)]
@@ -109,7 +127,7 @@ class Fitter:
             damped = curvature[active][:, None] + DAMPINGS[:, None, None] * np.eye(size)
             steps = np.linalg.solve(damped, descent[:, None])[..., 0] * spread[active][:, None]
             trials = own.take(np.arange(active.size).repeat(DAMPINGS.size))
-            trials.values[:] += steps.reshape(-1, size)
+            _step(trials.values, steps.reshape(-1, size))
             tried = self._parts(trials)
             costs = self._cost(tried)[0].reshape(-1, DAMPINGS.size)
             gain = cost - costs.min(1)
@@ -117,7 +135,7 @@ class Fitter:
             crusts.values[active[gain > 0]] = trials.values[best]
             for part, new in zip(parts, tried, strict=True):
                 part[active[gain > 0]] = new[best]
-            active = active[gain > 0.1]
+            active = active[gain > SETTLED]
             if not active.size:
                 break
         uniform = np.log(np.where(spans > 0, np.sqrt(2 * np.pi) * spread / (spans + 1e-9), 1)).sum(

@@ -107,6 +107,10 @@ def _estimates(fit: xr.Dataset, weights: Array) -> dict[str, Any]:
     }
 
 
+def _rms(weights: Array, *values: Array) -> list[float]:
+    return [float(np.sqrt(weights @ np.nan_to_num(one) ** 2)) for one in values]
+
+
 def _with_grade(fit: xr.Dataset, row: dict[str, Any], raised: dict[str, Any]) -> xr.Dataset:
     flags = [name for name in FLAGS if raised.get(name)]
     resolved = row.get("probability", 0) >= B_PROBABILITY
@@ -145,6 +149,9 @@ def grade_station(
         "moho_km": round(depth, 1),
         "moho_min_km": round(low, 1),
         "moho_max_km": round(high, 1),
+        "moho_error_km": round(
+            np.hypot(*_rms(weights, drawn_km - depth, fit["moho_deviation_km"].values)), 2
+        ),
         "probability": round(mass @ window, 3),
         "own_probability": round(own @ window, 3),
         "rival_moho_km": round(_best(away)[0], 1) if away.sum() > 1 - LEVEL else np.nan,
@@ -152,10 +159,12 @@ def grade_station(
     }
     station, doubts = Station.of(fit.attrs), {"weak_moho": absent, "second_depth": away.sum()}
     doubts["wide_range"] = 1 - mass @ window - sum(doubts.values())
+    doubts["weak_moho"] -= MISLEADING / fit.attrs["n_rf"] ** 2 * (fit.attrs["n_rf"] < LEAST_RECORDS)
     ground_m = station.elevation_m - 1000 * ICE_RELIEF * row["cover_km"] * (row["cover"] == "ice")
     ps, ppps, _ = weights @ fit["delay_s"].values
     raised = {
-        name: row["probability"] < A_PROBABILITY and doubt >= min(max(doubts.values()), 0.1)
+        name: row["probability"] < A_PROBABILITY
+        and doubt >= np.clip(max(doubts.values()), 0.02, 0.1)
         for name, doubt in doubts.items()
     } | {
         "under_water": station.elevation_m < LOWEST_LAND_M,

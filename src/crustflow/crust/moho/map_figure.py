@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from crustflow.crust.moho.result import GRADES
-from crustflow.crust.moho.surface import LEAST_STATIONS, SIGMAS_IN_95
+from crustflow.crust.moho.surface import LEAST_STATIONS
 from crustflow.earth.geodesy import KM_PER_DEGREE
 from crustflow.figures.maps import RegionMap
 from crustflow.figures.style import PAGE, colour_map, new_figure, say_empty, styled
@@ -33,13 +33,10 @@ def plot_moho_map(table: pd.DataFrame, grid: xr.Dataset) -> Figure:
     if table.empty:
         say_empty(figure.subplots(), "No station has a position.")
         return figure
-    table = table.assign(
-        moho_error_km=(table["moho_max_km"] - table["moho_min_km"]) / 2 / SIGMAS_IN_95
-    )
     good, size = table[table["grade"] != "C"], float(np.clip(1500 / len(table), 4, 36))
     panels = {
         "moho_km": ("(a) Moho", "Depth below the surface (km)", "batlow_r", 6),
-        "moho_error_km": ("(b) Uncertainty", "Standard deviation (km)", "oslo_r", 2),
+        "moho_error_km": ("(b) Uncertainty", "Standard deviation (km)", "davos_r", 2),
     }
     for axes, (name, (title, label, colours, span)) in zip(
         figure.subplots(1, 2), panels.items(), strict=True

@@ -36,6 +36,7 @@ class MohoResult(Result):
     grade: str = "C"
     flags: tuple[str, ...] = ()
     advice: str = ""
+    moho_error_km: float = nan
     probability: float = nan
     own_probability: float = nan
     rival_moho_km: float = nan

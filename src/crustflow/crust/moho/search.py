@@ -130,5 +130,8 @@ def find_peaks(
         fitter = Fitter(Prior(settings, dispersion=True), waveforms, rayleigh)
         peaks = fitter.solve(_distinct(peaks, 14, 2 * HOPELESS).crusts, 3)
         peaks, none = fitter.solve(_distinct(peaks, 7).crusts, 5), fitter.solve(none, 4).crusts
+    else:  # The likeliest set the answer, so they are given time to settle.
+        peaks = _distinct(peaks, 30, 2 * HOPELESS)
+        peaks = _pooled(fitter.solve(peaks.crusts.take(slice(6)), 25), peaks.take(slice(6, None)))
     peaks = _pooled(peaks, fitter.solve(none, 4))
     return _distinct(peaks, 30, 2 * HOPELESS)

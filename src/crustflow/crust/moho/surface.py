@@ -14,7 +14,6 @@ from crustflow.earth.plane import Plane
 LEAST_STATIONS = 4
 # In units of the stations' usual spacing: the correlations that are tried, and the map's reach.
 CORRELATIONS, REACH = (1.5, 5, 15), 1.5
-SIGMAS_IN_95 = 1.96
 
 
 def map_moho(table: pd.DataFrame) -> xr.Dataset:
@@ -35,7 +34,7 @@ def map_moho(table: pd.DataFrame) -> xr.Dataset:
     latitude, longitude = map_axes(points, plane, REACH * spacing_km)
     nodes = np.meshgrid(latitude, longitude, indexing="ij")
     # An error that stations share, such as that of Vp, does not show in how they miss one another.
-    shared_km = np.median(good["moho_max_km"] - good["moho_min_km"]) / 2 / SIGMAS_IN_95
+    shared_km = good["moho_error_km"].median()
     fields = {
         "moho_km": surface(*nodes),
         "moho_error_km": np.hypot(surface.error(*nodes), shared_km),

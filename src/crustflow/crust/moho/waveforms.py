@@ -92,22 +92,22 @@ class Waveforms:
         )
         self._omega = predictor.omega
         basis = (predictor.basis[inside - inside[0]] * predictor.filters).T
-        self._basis = np.stack([basis.real, -basis.imag], 1).reshape(-1, inside.size).astype("f4")
+        self._basis = np.stack([basis.real, -basis.imag], 1).reshape(-1, inside.size)
 
         scatter = (radial - np.average(radial, 0, weights)) * np.sqrt(weights)[:, None]
-        self._along = _noise_patterns(scatter, self.time_s, self.gaussian_a).astype("f4")
+        self._along = _noise_patterns(scatter, self.time_s, self.gaussian_a)
         # The mean of the groups, and then their differences on the same scale of noise.
         root = np.sqrt(self.group_weights / self.group_weights.sum())
-        self._across = (np.linalg.qr(root[:, None], "complete")[0].T * root).astype("f4")
+        self._across = np.linalg.qr(root[:, None], "complete")[0].T * root
         self.size = self._along.shape[1]
         self.least_variance = (LEAST_NOISE * pulse_height(self.gaussian_a)) ** 2
 
     def predict(self, crusts: Crusts) -> Array:
         """The stacks in 1/s over (crust, group, time)."""
         ratios = spectral_ratios(reflectors_of(crusts), self.slowness_s_km, self._omega)
-        parts = ratios.view(float).astype("f4").reshape(-1, len(self._basis))
+        parts = ratios.view(float).reshape(-1, len(self._basis))
         x, late = crusts.values, np.maximum(self.time_s, 0) / FADING_S
-        gain = np.exp((x[:, [AMPLITUDE]] - x[:, [FADING]] * late).clip(-9, 3)).astype("f4")
+        gain = np.exp((x[:, [AMPLITUDE]] - x[:, [FADING]] * late).clip(-9, 3))
         return (parts @ self._basis).reshape(len(x), -1, self.time_s.size) * gain[:, None]
 
     def residuals(self, crusts: Crusts) -> Array:
@@ -115,6 +115,6 @@ class Waveforms:
 
         The first `size` are those of the groups' mean, which holds what no stacking removes.
         """
-        missed = (self.predict(crusts) - self.stacks.astype("f4")).reshape(-1, self.time_s.size)
+        missed = (self.predict(crusts) - self.stacks).reshape(-1, self.time_s.size)
         along = (missed @ self._along).reshape(len(crusts.values), -1, self.size)
         return (self._across @ along).reshape(len(crusts.values), -1)

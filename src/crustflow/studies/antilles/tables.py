@@ -98,6 +98,7 @@ def readable_islands(table: pd.DataFrame) -> tuple[pd.DataFrame | str, ...]:
             "Dominant": BOUNDARIES.get(row.dominant, ""),
             "Chi-square": number(row.chi2, 2),
             "Flags": row.flags,
+            "Flags inside the crust": row.mcd_flags,
         }
         for row in table.itertuples()
     )
@@ -128,7 +129,9 @@ def compare_layers(
     """Our numbers beside the paper's, and beside the island means of Gonzalez et al. (2018)."""
     theirs = published.set_index("station").add_prefix("published_")
     others = independent.groupby(site_names(independent, sites))["moho_km"].mean().round(1)
-    table = results[["station", *COMPARED, "hk_picks", "flags"]].join(theirs, on="station")
+    table = results[["station", *COMPARED, "hk_picks", "flags", "mcd_flags"]].join(
+        theirs, on="station"
+    )
     return _ordered(table.join(others.rename("gonzalez2018_moho_km"), on="station"))
 
 
@@ -154,4 +157,4 @@ def with_planted(comparison: pd.DataFrame, planted: pd.DataFrame, sites: Sites) 
 def _ordered(table: pd.DataFrame) -> pd.DataFrame:
     prefixes = ("", "published_", "gonzalez2018_", "planted_")
     order = [prefix + name for name in COMPARED for prefix in prefixes if prefix + name in table]
-    return table[["station", *order, "hk_picks", "flags"]]
+    return table[["station", *order, "hk_picks", "flags", "mcd_flags"]]
