@@ -73,6 +73,7 @@ dependencies:
       - numpy==2.4.6
       - nutpie==0.16.8
       - obspy==1.5.2
+      - obspyh5==0.6.0
       - obstore==0.12.1
       - "orjson==3.13.0 ; implementation_name != 'pypy'"
       - packaging==25.0
@@ -96,6 +97,7 @@ dependencies:
       - pyshp==3.2.0
       - pytest==9.2.0
       - pytest-xdist==3.9.0
+      - python-calamine==0.11.0
       - python-dateutil==4.0.0
       - pytokens==0.4.1
       - pyyaml==6.0.5

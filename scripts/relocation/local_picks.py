@@ -6,4 +6,6 @@ from crustflow.runtime.logs import logged
 
 with logged(snakemake.log[0]):
     data, weights = DataSettings(**snakemake.params.data), snakemake.params.relocation
-    local_bulletin(data, **weights).write(snakemake.output, snakemake.wildcards.source)
+    bulletin = local_bulletin(data, **weights)
+    bulletin.question_places()
+    bulletin.write(snakemake.output, snakemake.wildcards.source)

@@ -103,7 +103,7 @@ def test_another_form_gives_the_clean_table(saved, name):
         (ROWS, "no row of column names"),
         (HEAD, "no earthquakes"),
         ("", "is empty"),
-        (b"PK\x03\x04", "workbook"),
+        (b"PK\x03\x04", "cannot be unpacked"),
         ("<!DOCTYPE html><html>", "web page"),
         ("<quakeml>", "not valid QuakeML"),
     ],

@@ -129,7 +129,7 @@ def test_an_archive_keeps_hemispheres_weights_and_seconds_past_the_minute(tmp_pa
         (read_layers, "top_km,vp_km_s\n0,5\n0,6", "must start at 0 and rise"),
         (read_layers, "top_km,vp_km_s\n0,5000", "vp_km_s"),
         (read_picks, "event_id,station,phase\n1,A,P", "time"),
-        (read_picks, "some other format", "line 1: not a line of a HYPOINVERSE"),
+        (read_picks, "some other format", "no row of column names"),
         (read_picks, "<quakeml><event>", "not valid QuakeML"),
         (read_picks, "", "holds no picks"),
     ],

@@ -7,16 +7,18 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from crustflow.cli.inputs import beside_picks, beside_seafloor, beside_teleseisms
 from crustflow.config.project import Project
 from crustflow.config.region import Region
 from crustflow.formats.events import read_events
-from crustflow.formats.stations import read_stations, station_codes
+from crustflow.formats.stations import read_station_epochs, read_stations, station_codes
 from crustflow.formats.waveforms import INDEX_FIELDS, epoch_seconds
-from crustflow.products import PICKS, SEAFLOOR, TELESEISMS
+from crustflow.products import PICKS, SEAFLOOR, TELESEISMS, Data, Product
 from crustflow.relocation.sources.bulletins import fetch_bulletin, local_bulletin
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
-from crustflow.seafloor.files import describe_stations
+from crustflow.seafloor.files import describe_stations, is_pressure
+from crustflow.seafloor.records import LEAST_DEPTH_M
 from crustflow.seafloor.sources.fdsn import (
     BYTES_PER_SAMPLE,
     fetch_seafloor_metadata,
@@ -28,7 +30,7 @@ from crustflow.sources.fdsn.centres import DataCentres
 from crustflow.sources.fdsn.teleseisms import fetch_metadata
 from crustflow.sources.local import read_local_data
 from crustflow.sources.twin.survey import draw_events, twin_stations
-from crustflow.studies.offers import main_products, reported_products, with_included
+from crustflow.studies.offers import main_products, products_of, reported_products, with_included
 from crustflow.teleseisms.selection import screen_events, select_pairs
 
 
@@ -60,6 +62,7 @@ def _teleseisms(region: Region) -> Iterator[str]:
         if data.receiver_functions:
             yield from (_stations(metadata.stations), f"Events: {len(events)}")
             yield f"Ready-made receiver functions: {len(ready_made)} files"
+            yield from beside_teleseisms(region, metadata.stations, ready_made["event_id"])
             return
         stations, spans = (
             metadata.stations,
@@ -86,6 +89,7 @@ def _teleseisms(region: Region) -> Iterator[str]:
     yield from (_stations(stations), f"Events: {len(events)}")
 
     events, reasons, rate_sum = screen_events(events, data, region.selection), Counter[str](), 0.0
+    yield from beside_teleseisms(region, stations, events["event_id"])
     by_station = {} if spans is None else dict(list(spans.groupby(station_codes(spans))))
     for number, code in enumerate(station_codes(stations)):
         pairs = select_pairs(stations.iloc[[number]], events, region.selection)
@@ -115,10 +119,13 @@ def _seafloor(region: Region) -> Iterator[str]:
         no_arrivals = pd.DataFrame(columns=["network", "station", "phase", "start", "end"])
         samples = plan_seafloor_records(data, metadata, no_arrivals, region.seafloor)[1]
         yield from (_stations(metadata.stations), f"Events: {len(events)}", _download(samples))
+        yield from beside_seafloor(region, metadata.stations, events)
     elif data.source == "local":
         metadata, events, rows = read_local_seafloor(data)
         yield from (_stations(metadata.stations), f"Events: {len(events)}")
         yield f"Waveform files: {len({row[INDEX_FIELDS.index('path')] for row in rows})}"
+        describe_stations(*metadata, data.stations)
+        yield from beside_seafloor(region, metadata.stations, events)
     else:
         listed = describe_stations(*read_stations(str(data.stations)), data.stations)
         yield _stations(plant_seafloor(listed, region.twin.seafloor)[0])
@@ -140,9 +147,34 @@ def _relocation(region: Region) -> Iterator[str]:
         f"Events: {len(bulletin.events)}",
         f"Picks: {len(bulletin.picks)}",
     )
+    yield from beside_picks(region, bulletin)
 
 
 DESCRIPTIONS = {TELESEISMS: _teleseisms, SEAFLOOR: _seafloor, PICKS: _relocation}
+
+
+def _chief_product(region: Region) -> Product:
+    """Records of pressure gauges under water, with no catalogue, can only be for the seafloor."""
+    data, product = region.data, main_products(region)[-1]
+    if product.data != TELESEISMS or data.source != "local" or not data.waveforms or data.events:
+        return product
+    if not isinstance(data.stations, str):
+        return product
+    stations, channels = read_station_epochs(data.stations)
+    is_meant = channels["channel"].map(is_pressure).any() or region.seafloor != Region().seafloor
+    is_wet = (stations["elevation_m"] <= -LEAST_DEPTH_M).any()
+    return products_of(region)["seafloor"] if is_meant and is_wet else product
+
+
+def _other_data(region: Region, chief: Data) -> list[Data]:
+    """The kinds of data that a region's files hold beside those of its chief product."""
+    data = region.data
+    named = {
+        TELESEISMS: data.receiver_functions or (data.waveforms and data.events and chief == PICKS),
+        SEAFLOOR: data.compliance,
+        PICKS: data.picks,
+    }
+    return [kind for kind, has in named.items() if has and kind != chief and data.source == "local"]
 
 
 class _Skipped(logging.Handler):
@@ -162,7 +194,7 @@ def describe_region(name: str, source: str | None = None) -> Iterator[str]:
     project = Project({"source": source})
     project.require([name])
     region, skipped = project.regions[name], _Skipped()
-    product = main_products(region)[-1]
+    product = _chief_product(region)
     label = (
         "synthetic (simulated data, not measurements)"
         if region.data.source == "synthetic"
@@ -172,7 +204,8 @@ def describe_region(name: str, source: str | None = None) -> Iterator[str]:
     log.setLevel(logging.INFO)
     log.addHandler(skipped)
     try:
-        yield from DESCRIPTIONS[product.data](region)
+        for kind in (product.data, *_other_data(region, product.data)):
+            yield from DESCRIPTIONS[kind](region)
     finally:
         log.removeHandler(skipped)
         log.setLevel(logging.NOTSET)

@@ -62,12 +62,12 @@ class DataSettings(Settings):
     )
     stations: str | Annotated[list[str], AfterValidator(_station_codes)] | None = setting(
         None,
-        "StationXML or a table (globs allowed), or for `fdsn` a list of `NET.STA`. "
+        "An inventory or a table (globs allowed), or for `fdsn` a list of `NET.STA`. "
         "Without it, `local` reads SAC headers.",
     )
     events: str | None = setting(
         None,
-        "QuakeML or a table. Without it, `local` reads SAC headers and `fdsn` asks "
+        "A catalogue or a table. Without it, `local` reads SAC headers and `fdsn` asks "
         "`event_provider`.",
     )
     start: Time | None = setting(None, "The earliest origin time, UTC.")
@@ -79,17 +79,19 @@ class DataSettings(Settings):
     event_provider: str | None = setting(
         None, "The event service: by default `provider` when that is one URL, otherwise USGS."
     )
-    waveforms: Paths | None = setting(None, "Files, folders or globs of miniSEED or SAC.")
+    waveforms: Paths | None = setting(None, "Files, folders or globs of records, in any format.")
     receiver_functions: Paths | None = setting(
-        None, "Ready-made receiver functions as SAC, in place of `waveforms`."
+        None, "Ready-made receiver functions, in place of `waveforms`."
     )
     rf_headers: HeaderMap | None = setting(
-        None, "Their SAC headers. Not needed for files from EARS, CPS, seispy or rf."
+        None, "Their SAC headers. Not needed for files from EARS, CPS, seispy, FuncLab or rf."
     )
     dispersion: str | None = setting(None, "Rayleigh velocities: SURF96, CSV or NetCDF maps.")
     compliance: str | None = setting(None, "A table of measured compliance.")
     ps_delays: str | None = setting(None, "A table of measured sediment Ps delays.")
-    picks: str | None = setting(None, "Arrival times: CSV, QuakeML or a HYPOINVERSE archive.")
+    picks: str | None = setting(
+        None, "Arrival times: a table, a bulletin or a HYPOINVERSE archive."
+    )
 
     @property
     def gives_compliance(self) -> bool:

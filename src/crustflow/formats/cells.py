@@ -9,6 +9,7 @@ import pandas as pd
 
 from crustflow.formats.columns import Column, squash, stem_of, units_of
 from crustflow.formats.sheets import Sheet
+from crustflow.runtime.arrays import Array
 from crustflow.runtime.dates import ISO_ADVICE, day_comes_first, parse_time
 from crustflow.runtime.logs import log
 from crustflow.runtime.text_files import SAVE_AS_UTF8, UNREADABLE
@@ -85,6 +86,20 @@ def _number(cell: str, column: Column, factor: float, mark: str | None) -> float
     return _scaled(float(digits), factor)
 
 
+def question_unit(name: str, values: Array, origin: object) -> None:
+    """Warn of a column whose values are all in range, but as another unit or sign would be."""
+    stated = values[np.isfinite(values) & (values != 0)]
+    if not stated.size:
+        return
+    if name == "elevation_m" and np.abs(stated).max() < 9 and (stated.round(1) != stated).any():
+        log.warning(
+            "%s: no elevation exceeds %g, so they look like km. They are read as metres.",
+            *(origin, np.abs(stated).max()),
+        )
+    if name == "depth_km" and stated.size > 2 and (stated < 0).all():
+        log.warning("%s: every depth is negative. Depth is read as positive downward.", origin)
+
+
 def _numbers(sheet: Sheet, column: Column, mark: str | None) -> pd.Series:
     name, (low, high) = column.name, column.limits
     values = np.empty(len(sheet.lines))
@@ -96,7 +111,10 @@ def _numbers(sheet: Sheet, column: Column, mark: str | None) -> pd.Series:
     for row in np.flatnonzero((values < low) | (values > high) | np.isinf(values))[:1]:
         unit = name.removeprefix(stem_of(name))[1:].replace("_", "/")
         remedy = f" Give it in {unit}." if unit else ""
+        if name == "latitude" and abs(values[row]) <= 360:
+            remedy = " Latitude and longitude may be swapped."
         raise sheet.error(row, name, f"outside {low:g} to {high:g}.{remedy}")
+    question_unit(name, values, sheet.path)
     return pd.Series(values)
 
 
@@ -145,17 +163,24 @@ def convert(sheet: Sheet, columns: Sequence[Column]) -> pd.DataFrame:
         factors=dict.fromkeys(names, 1.0) | sheet.factors,
     )
     mark, table = _decimal_mark(sheet, columns), {}
+    skipped = np.zeros(len(sheet.lines), bool)
     for column in columns:
         if column.kind == "number":
             values = _numbers(sheet, column, mark)
         else:
             values = (_times if column.kind == "time" else _texts)(sheet, column.name)
         blank = values == "" if column.kind == "text" else values.isna()
-        if column.required and blank.any():
+        if column.skippable and blank.any() and not blank.all():
+            skipped |= blank.to_numpy()
+            log.warning(
+                "%s: %d rows have no %s and are skipped, the first on line %d.",
+                *(sheet.path, blank.sum(), column.name, sheet.lines[blank.idxmax()]),
+            )
+        elif column.required and blank.any():
             raise sheet.error(
                 blank.idxmax(), column.name, "but needs a value. Fill in or remove the row."
             )
         table[column.name] = (
             values if column.default is None else values.mask(blank, column.default)
         )
-    return pd.DataFrame(table)
+    return pd.DataFrame(table)[~skipped]

@@ -8,16 +8,24 @@ from typing import Any, Literal
 
 import numpy as np
 
+_ERRORS = ("std", "stdev", "std_dev", "sd", "error", "err", "uncertainty", "unc")
 # Other names that hold in every table.
 OTHER_NAMES = {
     "network": ("net", "network_code", "knetwk"),
     "station": ("sta", "stn", "station_code", "kstnm", "station_name", "station_id"),
-    "event_id": ("evid", "event"),
+    "event_id": ("evid", "event", "event_index", "event_idx", "event_number"),
     "time": ("date_time", "pick_time", "arrival_time", "timestamp"),
     "latitude": ("lat",),
     "longitude": ("lon", "long", "lng"),
     "elevation_m": ("elev", "altitude", "alt", "height"),
-    "depth_km": ("dep",),
+    "depth_km": ("dep", "focal_depth", "source_depth", "hypocentral_depth", "hypo_depth"),
+    "top_km": ("top_depth", "depth_top", "layer_top", "depth"),
+    "vp_km_s": ("p_velocity",),
+    "vs_km_s": ("s_velocity",),
+    "sigma_km_s": _ERRORS,
+    "sigma_s": _ERRORS,
+    "sigma_per_pa": ("sigma", *_ERRORS),
+    "compliance_per_pa": ("compliance",),
     "magnitude": ("mag",),
     "frequency_hz": ("freq",),
 }
@@ -43,6 +51,7 @@ class Column:
     """One column of a user's table.
 
     A column that is not `required` may be absent or have blank cells, which get `default`.
+    Where a required one is `skippable`, a blank cell costs only its row.
     """
 
     name: str
@@ -51,6 +60,7 @@ class Column:
     required: bool = True
     default: Any = None
     limits: tuple[float, float] = (-np.inf, np.inf)
+    skippable: bool = False
 
 
 def squash(text: str) -> str:

@@ -21,13 +21,21 @@ CURVE = ["kind", "period_s", "velocity_km_s", "sigma_km_s"]
 COLUMNS = (
     Column("network", "text", required=False),
     Column("station", "text", required=False),
-    Column("kind", "text", ("type",)),
+    Column("kind", "text", ("velocity_type", "type")),
+    Column("wave", "text", ("wave_type", "surface_wave"), required=False, default="rayleigh"),
+    Column("mode", "text", ("mode_number", "overtone"), required=False, default="0"),
     Column("period_s", aliases=("period",), limits=PERIOD_S),
-    Column("velocity_km_s", aliases=("velocity",), limits=VELOCITY_KM_S),
+    Column("velocity_km_s", aliases=("velocity", "vel"), limits=VELOCITY_KM_S),
     Column("sigma_km_s", aliases=("sigma",), required=False, default=0, limits=(0, 100)),
 )
 KINDS = {"group": "group", "u": "group", "phase": "phase", "c": "phase"}
+WAVES = {"rayleigh": True, "ray": True, "r": True, "love": False, "l": False}
 AXES = {"period": "period_s", "lat": "latitude", "lon": "longitude"}
+
+
+def _report_skipped(file: Path, count: int) -> None:
+    if count:
+        log.warning("%s: %d Love or higher-mode values are not used.", file, count)
 
 
 def _surf96(file: Path) -> pd.DataFrame:
@@ -46,8 +54,7 @@ def _surf96(file: Path) -> pd.DataFrame:
             ) from None
         rows += [row] * wanted
         skipped += not wanted
-    if skipped:
-        log.warning("%s: %d Love or higher-mode values are not used.", file, skipped)
+    _report_skipped(file, skipped)
     return pd.DataFrame(rows, columns=CURVE).assign(station="")
 
 
@@ -58,8 +65,15 @@ def _table(file: Path) -> pd.DataFrame:
         raise InputError(
             f"{file}: kind is {table['kind'][kind.isna()].iloc[0]!r}. Write group or phase."
         )
-    names = written_names(table)
-    return table[CURVE].assign(kind=kind, station=names)
+    is_rayleigh = table["wave"].str.lower().map(WAVES)
+    for wave in table["wave"][is_rayleigh.isna()][:1]:
+        raise InputError(f"{file}: wave is {wave!r}. Write Rayleigh or Love.")
+    mode = pd.to_numeric(table["mode"].str.lower().replace("fundamental", "0"), errors="coerce")
+    for text in table["mode"][mode.isna()][:1]:
+        raise InputError(f"{file}: mode is {text!r}. Write its number, 0 for the fundamental.")
+    wanted = is_rayleigh.astype(bool) & (mode == 0)
+    _report_skipped(file, (~wanted).sum())
+    return table[CURVE].assign(kind=kind, station=written_names(table))[wanted]
 
 
 def _maps(file: Path, stations: pd.DataFrame) -> pd.DataFrame:

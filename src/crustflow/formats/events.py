@@ -7,6 +7,8 @@ import pandas as pd
 
 from crustflow.earth.geodesy import wrap_longitude
 from crustflow.formats.event_ids import time_names
+from crustflow.formats.obspy_files import own_or_obspy
+from crustflow.formats.packed import plain_files
 from crustflow.formats.quakeml import as_quakeml, read_origins
 from crustflow.formats.tables import Column, read_user_table
 from crustflow.formats.xml_files import is_xml, open_xml
@@ -53,13 +55,23 @@ def events_from_catalog(catalog: Any) -> pd.DataFrame:
     return _quakeml_events(as_quakeml(catalog), "The catalogue")
 
 
-def read_events(path: str | Path) -> pd.DataFrame:
-    """The event table of a QuakeML file or of a user's table."""
-    file = resolve_path(path)
+def _read_own(file: Path) -> pd.DataFrame:
     if file.is_file() and is_xml(file):
         with open_xml(file, "QuakeML") as stream:
             return _quakeml_events(stream, str(file))
-    events = read_user_table(path, EVENT_COLUMNS)
+    events = read_user_table(file, EVENT_COLUMNS)
     if events.empty:
         raise InputError(f"{file}: has column names but no earthquakes.")
     return tidy_events(events)
+
+
+def read_events(path: str | Path) -> pd.DataFrame:
+    """The event table of a user's table, of QuakeML, or of any catalogue that ObsPy reads."""
+    file = resolve_path(path)
+    parts = [
+        own_or_obspy(one, "event", _read_own, lambda _, found: events_from_catalog(found))
+        for one in (plain_files(file) if file.is_file() else [file])
+    ]
+    if not parts:
+        raise InputError(f"{file}: holds no files.")
+    return pd.concat(parts).sort_values("time", kind="stable", ignore_index=True)

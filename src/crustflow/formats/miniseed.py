@@ -1,27 +1,27 @@
-"""miniSEED through the libmseed that ObsPy ships, a piece of a file at a time.
+"""miniSEED 2 and 3 through libmseed, a piece of a file at a time.
 
 Building ObsPy's traces takes several times as long as decoding an event's record.
 """
 
-import ctypes
 import re
-from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
-from obspy.io.mseed import InternalMSEEDError
-from obspy.io.mseed.headers import DATATYPES, Selections, SelectTime, clibmseed
+from pymseed import MiniSEEDError, MS3TraceList
 
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
 
 PIECE_BYTES, SHORTEST_RECORD = 2**19, 128
-# A sequence number, a quality code, twelve letters of codes, and an hour and minute in range.
-DATA_RECORD = re.compile(rb"[\d \0]{6}[DRQM][ \0][\0 -~]{12}.{4}[\0-\x17][\0-\x3b]", re.DOTALL)
+# A sequence number, a quality code, the codes, and an hour and minute in range. Some loggers
+# leave any byte in the location code.
+DATA_RECORD = re.compile(
+    rb"[\d \0]{6}[DRQM][ \0][\0 -~]{5}..[\0 -~]{5}.{4}[\0-\x17][\0-\x3b]", re.DOTALL
+)
 VOLUME = re.compile(rb"\d{6}V ")
-_Allocator = ctypes.CFUNCTYPE(ctypes.c_longlong, ctypes.c_int, ctypes.c_char)
+RECORD_3 = re.compile(rb"MS\x03.{9}[\0-\x17][\0-\x3b].{26}FDSN:", re.DOTALL)
 
 
 class Run(NamedTuple):
@@ -38,8 +38,14 @@ class Run(NamedTuple):
 
 
 def is_miniseed(start: bytes) -> bool:
-    """Whether a file's first bytes are those of miniSEED 2 or of a full SEED volume."""
-    return bool(DATA_RECORD.match(start) or VOLUME.match(start))
+    """Whether a file's first bytes are those of miniSEED or of a full SEED volume."""
+    return bool(DATA_RECORD.match(start) or VOLUME.match(start) or RECORD_3.match(start))
+
+
+def is_version_3(path: str | Path) -> bool:
+    """Whether a file is miniSEED 3, which ObsPy does not read."""
+    with Path(path).open("rb") as file:
+        return RECORD_3.match(file.read(SHORTEST_RECORD)) is not None
 
 
 def _next_record(file: BinaryIO, offset: int) -> int:
@@ -49,24 +55,40 @@ def _next_record(file: BinaryIO, offset: int) -> int:
     return offset
 
 
+def _next_record_3(file: BinaryIO, offset: int) -> int:
+    """These records have any length, so one may start at any byte."""
+    while True:
+        file.seek(offset)
+        block = file.read(2**13 + SHORTEST_RECORD)
+        if found := RECORD_3.search(block):
+            return offset + found.start()
+        if len(block) <= 2**13:
+            return offset + len(block)
+        offset += 2**13
+
+
 def pieces(path: str | Path) -> list[tuple[int, int]]:
     """The first byte and the length of parts of a file that can be decoded apart."""
+    following = _next_record_3 if is_version_3(path) else _next_record
     with Path(path).open("rb") as file:
-        size, edges = file.seek(0, 2), [_next_record(file, 0)]
+        size, edges = file.seek(0, 2), [following(file, 0)]
         while edges[-1] < size:
-            edges.append(min(_next_record(file, edges[-1] + PIECE_BYTES), size))
+            edges.append(min(following(file, edges[-1] + PIECE_BYTES), size))
     return [(first, last - first) for first, last in pairwise(edges)]
 
 
-def _linked(pointer: Any) -> Iterator[Any]:
-    while pointer:
-        yield pointer.contents
-        pointer = pointer.contents.next
+def _selection(station: str, start_s: float, end_s: float) -> dict[str, str]:
+    start, end = (f"{np.datetime64(round(time * 1e6), 'us')}Z" for time in (start_s, end_s))
+    return {"sourceid": f"*_{station}_*", "starttime": start, "endtime": end}
 
 
-def _selection(station: str, start_s: float, end_s: float) -> Any:
-    window = SelectTime(round(start_s * 1e6), round(end_s * 1e6))
-    return Selections(f"*_{station}_*".encode(), ctypes.pointer(window))
+def _codes(source: str) -> tuple[str, str, str, str]:
+    """From FDSN:NET_STA_LOC_B_S_S. A channel of fewer than three letters may stand whole."""
+    parts = source.partition(":")[2].split("_")
+    if len(parts) > 6:  # miniSEED 2 allows an underscore in a station's code.
+        parts[1:-4] = ["_".join(parts[1:-4])]
+    network, station, location, *channel = [*parts, "", ""]
+    return network, station, location.strip("- "), "".join(channel).strip()
 
 
 def read_runs(
@@ -76,30 +98,21 @@ def read_runs(
     with Path(path).open("rb") as file:
         file.seek(piece[0])
         content = file.read(piece[1])
-    # libmseed may look beyond a last record that is cut short.
-    buffer = np.frombuffer(content + bytes(SHORTEST_RECORD), np.int8)
-    arrays: list[Array] = []
-
-    def allocate(count: int, kind: bytes) -> int:
-        arrays.append(np.empty(count, DATATYPES.get(kind, float)))
-        return arrays[-1].ctypes.data
-
-    selection, unpack = wanted and _selection(*wanted), wanted is not None
+    options = {"unpack_data": True, **_selection(*wanted)} if wanted else {}
     try:
-        listed = clibmseed.readMSEEDBuffer(
-            buffer, len(content), selection, unpack, -1, 0, 0, -1, _Allocator(allocate)
-        )
-    except (InternalMSEEDError, UnicodeDecodeError) as error:
+        listed = MS3TraceList.from_buffer(content, skip_not_data=True, **options)
+        return [
+            Run(
+                *_codes(source.sourceid),
+                (run.starttime + 500) // 1000,
+                (run.endtime + 500) // 1000,
+                run.samprate,
+                run.np_datasamples.copy() if wanted else None,
+            )
+            for source in listed
+            for run in source
+            if run.samprate > 0 and run.samplecnt > 0 and run.sampletype != "t"  # Not a log.
+        ]
+    except (MiniSEEDError, UnicodeDecodeError) as error:
         cause = str(error).splitlines()[-1]
         raise RejectedRecord("unreadable_file", f"{path}: {cause}") from None
-    runs, samples = [], iter(arrays)
-    for source in _linked(listed):
-        names = source.network, source.station, source.location.strip(b"- "), source.channel
-        network, station, location, channel = (name.decode("latin-1").strip() for name in names)
-        for run in _linked(source.firstSegment):
-            counts = next(samples, None)
-            if run.samprate > 0 and run.samplecnt > 0 and run.sampletype != b"a":  # Not a log.
-                timing = run.starttime, run.endtime, run.samprate
-                runs.append(Run(network, station, location, channel, *timing, counts))
-    clibmseed.lil_free(listed)
-    return runs

@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -15,8 +15,10 @@ import pandas as pd
 
 from crustflow.earth.geodesy import KM_PER_DEGREE
 from crustflow.formats.event_ids import numbered, short_id, time_names
+from crustflow.formats.pick_weights import QUALITY_WEIGHTS, as_factors
 from crustflow.formats.tables import TIME_FORMAT, parse_times
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.logs import log
 
 NUMBERS = ["latitude", "longitude", "depth_km", "magnitude"]
 ORIGIN_FIELDS = ["public_id", "event_id", "time", *NUMBERS]
@@ -36,7 +38,10 @@ def _text(element: Any, *path: str) -> str:
 
 
 def _picks_of(event: Any) -> Iterator[tuple[str, str, str, str, float]]:
-    """The preferred origin's arrivals or, if it has none, every pick that is not rejected."""
+    """The preferred origin's arrivals or, if it has none, every pick that is not rejected.
+
+    The weight is NaN where none is stated, and negative for a pick that is not to be used.
+    """
     listed = _preferred(event, "origin").iterfind("{*}arrival")
     arrivals = {_text(arrival, "pickID"): arrival for arrival in listed}
     for pick in event.iterfind("{*}pick"):
@@ -47,7 +52,7 @@ def _picks_of(event: Any) -> Iterator[tuple[str, str, str, str, float]]:
             "" if codes is None else codes.get("stationCode", ""),
             _text(arrival, "phase") or _text(pick, "phaseHint"),
             _text(pick, "time", "value"),
-            0.0 if unused else max(float(_text(arrival, "timeWeight") or 1), 0.0),
+            -1.0 if unused else float(_text(arrival, "timeWeight") or "nan"),
         )
 
 
@@ -101,7 +106,9 @@ def read_origins(stream: IO[bytes], origin: str) -> pd.DataFrame:
         return origin_table(map(origin_row, _events(stream)))
 
 
-def read_quakeml(stream: IO[bytes], origin: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+def read_quakeml(
+    stream: IO[bytes], origin: str, quality_weights: Sequence[float] = QUALITY_WEIGHTS
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The picks of a QuakeML document, and the events that have any."""
     rows: list[tuple[Any, ...]] = []
     origins: list[tuple[Any, ...]] = []
@@ -111,14 +118,22 @@ def read_quakeml(stream: IO[bytes], origin: str) -> tuple[pd.DataFrame, pd.DataF
                 rows += [(len(origins), *pick) for pick in own]
                 origins.append(origin_row(event))
         picks, events = pd.DataFrame(rows, columns=PICK_FIELDS), origin_table(origins)
-        picks["time"] = parse_times(picks["time"])
-        if picks["time"].isna().any():
-            raise ValueError("a pick has no time")
+    picks["time"] = parse_times(picks["time"], "coerce")
+    if (timeless := picks["time"].isna()).any():
+        log.warning(
+            "%s: %d picks have no time and are skipped, the first at %s.",
+            *(origin, timeless.sum(), picks["station"][timeless].iloc[0]),
+        )
+        picks = picks[~timeless].reset_index(drop=True)
+        events = events[events.index.isin(picks["event_id"])]
+    stated = picks["weight"][~(picks["weight"] < 0)].astype(float)
+    factors = as_factors(stated, quality_weights, origin, "scale them to at most 1")
+    picks["weight"] = factors.reindex(picks.index, fill_value=0.0)
     events["time"] = events["time"].fillna(picks.groupby("event_id")["time"].min())
     unnamed = events["event_id"] == ""
     events.loc[unnamed, "event_id"] = numbered(time_names(events["time"][unnamed]))
     picks["event_id"] = picks["event_id"].map(events["event_id"])
-    return picks, events.drop(columns="public_id")
+    return picks, events.drop(columns="public_id").reset_index(drop=True)
 
 
 def _tags(**values: Any) -> str:

@@ -22,7 +22,7 @@ STATUS_COLUMNS = [
     "network", "station", "event_id", "status", "reason", "detail", "note", "time", "magnitude",
     "event_latitude", "event_longitude", "depth_km", "distance_deg", "back_azimuth_deg",
     "slowness_s_km", "p_time", "sensor", "snr", "rf_snr", "direct_p", "long_period",
-    "amplitude_ratio", "fit_percent",
+    "amplitude_ratio", "fit_percent", "p_offset_s",
 ]  # fmt: skip
 
 

@@ -4,7 +4,9 @@ ObsPy's reader is several times slower, reads a day-long file whole, and moves a
 when one field of its reference time is unset.
 """
 
+import json
 import struct
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -29,6 +31,13 @@ RF_STATS = {
     "distance": "gcarc", "back_azimuth": "baz", "inclination": "user0", "slowness": "user1",
 }  # fmt: skip
 RF_TIMES = {"event_time": "o", "onset": "a"}
+# Where rf keeps them in a Q file. The others are in its comment, as JSON.
+Q_STATS = {
+    "event_latitude": "LAT", "event_longitude": "LON", "event_depth": "DEPTH",
+    "event_magnitude": "MAGNITUDE", "event_time": "ORIGIN", "onset": "P-ONSET",
+    "distance": "DISTANCE", "back_azimuth": "AZIMUTH", "inclination": "INCI",
+    "slowness": "SLOWNESS",
+}  # fmt: skip
 # What `kinst` says in an export of a twin.
 SYNTHETIC = "SYNTH"
 Header = dict[str, Any]
@@ -99,11 +108,26 @@ def _reference_s(header: Header) -> float:
     return datetime(year, 1, 1, tzinfo=UTC).timestamp() + into_year
 
 
+def _with_q_header(stats: Any) -> Any:
+    """A copy of the `stats` of a trace from a Q file, with what rf would make of its header."""
+    stats, own = stats.copy(), stats.sh
+    found = {name: own[key] for name, key in Q_STATS.items() if key in own}
+    with suppress(ValueError, TypeError):
+        said = json.loads(own.get("COMMENT", ""))
+        found |= {name: said[name] for name in RF_STATS if name in said}
+    stats.update({name: value for name, value in found.items() if name not in stats})
+    if stats.station.count(".") == 3:  # The format has no other place for the codes.
+        stats.network, stats.station, stats.location, stats.channel = stats.station.split(".")
+    return stats
+
+
 def header_of(trace: Any) -> Header:
     """What `read_header` would give for an ObsPy or rf trace, were it written as SAC."""
-    stats = trace.stats
+    stats = _with_q_header(trace.stats) if "sh" in trace.stats else trace.stats
     header = {name: np.asarray(value).item() for name, value in stats.get("sac", {}).items()}
     header |= {key: stats[name] for name, key in RF_STATS.items() if stats.get(name) is not None}
+    if "sac" not in stats and stats.calib != 1:
+        header["calib"] = stats.calib
     header = {name: x.strip() if isinstance(x, str) else x for name, x in header.items()}
     reference_s = _reference_s(header) if "sac" in stats else stats.starttime.timestamp
     zero_s = np.nan_to_num(reference_s)  # Without a date, ObsPy counts from 1970.
@@ -127,15 +151,28 @@ def read_samples(path: str | Path, header: Header, first: int = 0, last: int = 2
     return np.fromfile(path, kind, count, offset=HEADER_BYTES + 4 * first).astype(float)
 
 
+def station_of(header: Header) -> tuple[str, str]:
+    """Network and station. Hi-net writes both as the station's name.
+
+    >>> station_of({"kstnm": "N.TESH"})
+    ('N', 'TESH')
+    """
+    network, station = header.get("knetwk", ""), header.get("kstnm", "")
+    prefix, _, rest = station.partition(".")
+    return (network or prefix, rest) if prefix and rest else (network, station)
+
+
 def header_facts(header: Header) -> dict[str, Any]:
     """What a header says of its station and earthquake. Depth is as written: km or metres."""
     fields = {
         "latitude": "stla", "longitude": "stlo", "elevation_m": "stel", "event_latitude": "evla",
         "event_longitude": "evlo", "depth": "evdp", "magnitude": "mag",
     }  # fmt: skip
+    network, station = station_of(header)
     return {
-        "network": header.get("knetwk", ""),
-        "station": header.get("kstnm", ""),
+        "network": network,
+        "station": station,
+        "network_stated": "knetwk" in header,
         "reference_s": header["reference_s"],
         "origin_s": header["reference_s"] + header.get("o", np.nan),
         # Single precision holds seven digits; the rest would be noise in every table.

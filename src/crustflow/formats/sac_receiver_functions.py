@@ -26,6 +26,7 @@ DIALECTS = {
     "EARS": Dialect("user2", "user1", "user0", "a"),
     "CPS": Dialect("user4", "user0", "user5"),
     "seispy": Dialect("user0", "user1"),
+    "FuncLab": Dialect("user1", "user0", "user9"),
     # rf leaves user7 and user8 alone; our export puts there what rf does not keep.
     "rf": Dialect("user1", "user7", "user8", "a", "height"),
 }
@@ -41,6 +42,14 @@ def program_of(header: Header) -> str | None:
         return "seispy"
     if labels[1] == "gwidth" or header.get("kcmpnm") in ("ITR", "ITT"):
         return "EARS"
+    per_radian = SLOWNESS_S_KM[0] < header.get("user1", 0) / EARTH_RADIUS_KM < SLOWNESS_S_KM[1]
+    if (
+        per_radian
+        and 0 < header.get("user0", 0) <= 100
+        and "user9" in header
+        and header.get("b", 0) < 0
+    ):
+        return "FuncLab"
     unlabelled_cps = "user0" in header and 0.015 < header.get("user4", 0) < 0.15
     return "CPS" if "rftn" in labels or (unlabelled_cps and header.get("b", 0) < 0) else None
 
@@ -60,7 +69,7 @@ def _component(header: Header, path: Path, program: str | None) -> str:
         return named[1].upper()
     if letter in "RQT":
         return letter
-    if letter in "ZL" and program != "CPS":
+    if letter in "ZL" and program not in ("CPS", "FuncLab"):
         return "Z"
     turn = np.radians(header.get("cmpaz", np.nan) - header.get("baz", np.nan))
     return "T" if letter != "Z" and abs(np.cos(turn)) < 0.02 else "R"
@@ -89,7 +98,10 @@ def describe(header: Header, path: Path, explicit: HeaderMap | None = None) -> d
     }
     reason, detail = next((fault for fault, found in faults.items() if found), ("", ""))
     width = value(dialect.gaussian_a)
-    return header_facts(header) | {
+    facts = header_facts(header)
+    if program == "FuncLab" and abs(facts["elevation_m"]) < 9:
+        facts["elevation_m"] = round(facts["elevation_m"] * 1000, 1)
+    return facts | {
         "path": str(path),
         "sensor": f"{header.get('khole', '').strip('-')}.{channel_code(header)[:-1]}",
         "program": program or "unknown",

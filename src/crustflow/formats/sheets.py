@@ -1,4 +1,4 @@
-"""Finding the table in a text file: its separator, its heading row and its rows."""
+"""Finding the table in a text file or a workbook: its separator, its heading row and its rows."""
 
 import csv
 import re
@@ -8,9 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from crustflow.formats.columns import Column, headings_of, squash, stem_of, units_of
+from crustflow.formats.packed import is_workbook, only_file
+from crustflow.formats.workbooks import workbook_text
+from crustflow.formats.xml_files import is_xml
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
-from crustflow.runtime.paths import resolve_path
+from crustflow.runtime.paths import resolve_path, workflow_root
 from crustflow.runtime.text_files import read_text
 
 LIMIT_MB = 200
@@ -19,6 +22,8 @@ HEADING_WITHIN_LINES = 200
 # A comment or a code fence, but not a spreadsheet's #N/A or #REF!.
 REMARK = re.compile(r"\s*(```|#(?!N/A|[A-Z/0]+[!?]))")
 DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
+# The warnings of unused columns that were given, as a table may be read more than once.
+_named: set[tuple[Path, int, str]] = set()
 
 
 class Sheet(NamedTuple):
@@ -100,8 +105,17 @@ def _find_heading(lines: list[str], columns: Sequence[Column], path: Path) -> _H
     return best
 
 
-def _check_names(heading: _Heading, columns: Sequence[Column], path: Path) -> None:
-    """Refuse a column that is there twice or in an unknown unit, and mention a near miss."""
+def _name_unused(names: list[str], elsewhere: Sequence[Column], path: Path) -> None:
+    known = {"", "source"}.union(*(headings_of(one.name, one.aliases) for one in elsewhere))
+    unused = ", ".join(name for name in names if squash(name) not in known)[:400]
+    key = path.resolve(), path.stat().st_mtime_ns, unused
+    if unused and key not in _named and workflow_root() / "resources" not in key[0].parents:
+        _named.add(key)
+        log.warning("%s: these columns are not used: %s.", path, unused)
+
+
+def _check_names(heading: _Heading, columns: Sequence[Column], path: Path) -> list[str]:
+    """The unused names. Refuse a column that is there twice or in an unknown unit."""
     keys, where = [squash(name) for name in heading.names], f"{path}, line {heading.line + 1}"
     used = {place for places in heading.places.values() for place in places}
     for place in used:
@@ -109,12 +123,15 @@ def _check_names(heading: _Heading, columns: Sequence[Column], path: Path) -> No
             raise InputError(f"{where}: two columns are named {heading.names[place]}. Remove one.")
     others = [name.strip() for place, name in enumerate(heading.names) if place not in used]
     absent = [column for column in columns if column.name not in heading.places]
+    missed = set()
     for column, name in product(absent, others):
         before_unit = squash(re.split(r"[(\[/]", name)[0])
         if units_of(column.name) and before_unit in headings_of(column.name, column.aliases):
             raise InputError(f"{where}: the unit of {name} is unknown. Give {column.name}.")
         if squash(name).startswith(squash(stem_of(column.name))):
             log.warning("%s: %s is not read. If it is %s, rename it.", where, name, column.name)
+            missed.add(name)
+    return [name for name in others if name not in missed]
 
 
 def _rows(
@@ -169,21 +186,42 @@ def _units_row(sheet: Sheet, columns: Sequence[Column]) -> dict[str, float]:
     return {name: units_of(name)[unit] for name, unit in stated.items()}
 
 
-def read_sheet(path: str | Path, columns: Sequence[Column]) -> Sheet:
-    """The cells of those of `columns` that a user's table has."""
-    file = resolve_path(path)
-    text = read_text(file, LIMIT_MB)
+def _lines(file: Path) -> list[str]:
+    plain = only_file(file)
+    is_book = plain.is_file() and is_workbook(plain)
+    text = workbook_text(plain, LIMIT_MB) if is_book else read_text(plain, LIMIT_MB)
     if not text.strip():
         raise InputError(f"{file}: is empty.")
-    lines = [f"{line}\n" for line in text.split("\n")]
+    return [f"{line}\n" for line in text.split("\n")]
+
+
+def has_table(file: Path, columns: Sequence[Column]) -> bool:
+    """Whether a file has a row that names the required columns."""
+    try:
+        return not is_xml(file) and bool(_find_heading(_lines(file), columns, file))
+    except InputError:
+        return False
+
+
+def read_sheet(
+    path: str | Path, columns: Sequence[Column], elsewhere: Sequence[Column] | None = ()
+) -> Sheet:
+    """The cells of those of `columns` that a user's table has.
+
+    A warning names its other columns, but for those read `elsewhere`. None stands for all.
+    """
+    file = resolve_path(path)
+    lines = _lines(file)
     heading = _find_heading(lines, columns, file)
-    _check_names(heading, columns, file)
+    unused = _check_names(heading, columns, file)
     found = [column for column in columns if column.name in heading.places]
     # In a short row the numbers may have slipped left, unless only remarks or defaults are missing.
     firm = [one for one in found if one.required or (one.kind != "text" and one.default is None)]
     least = max((max(heading.places[one.name]) + 1 for one in firm), default=0)
     least = len(heading.names) if heading.separator == " " else least
     rows = dict(_rows(lines, heading, least, file))
+    if elsewhere is not None:
+        _name_unused(unused, elsewhere, file)
     sheet = Sheet(file, list(rows), {}, {})
     for column in found:
         places = heading.places[column.name]

@@ -10,12 +10,16 @@ import pandas as pd
 
 from crustflow.earth.geodesy import wrap_longitude
 from crustflow.formats.cells import convert
+from crustflow.formats.moves import APART_DEG, channels_by_site, find_moves
+from crustflow.formats.obspy_files import own_or_obspy
+from crustflow.formats.packed import each_plain_file
+from crustflow.formats.pole_zeros import is_pole_zeros, read_pole_zeros
+from crustflow.formats.responses import response_fields
 from crustflow.formats.sheets import read_sheet
 from crustflow.formats.tables import Column, read_table
 from crustflow.formats.xml_files import is_xml, read_inventory
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
-from crustflow.runtime.paths import matching_files
 from crustflow.runtime.station_names import StationNames, sites_of
 
 NO_NETWORK = "XX"
@@ -40,6 +44,12 @@ CHANNEL_COLUMNS = (
     Column("gain_hz", aliases=("scale_freq", "scale_frequency"), required=False),
     Column("input_units", "text", ("scale_units",), required=False),
 )
+PERIOD_COLUMNS = CHANNEL_COLUMNS[4:6]
+# What the seafloor's readers take from a table of stations.
+DESCRIPTION_COLUMNS = tuple(
+    Column(name, "text", required=False) for name in ("gauge", "segment", "province")
+)
+STATION_FIELDS = [column.name for column in STATION_COLUMNS]
 ANY_LOCATION = "*"
 # `gain` is counts per `input_units` at `gain_hz`. `poles` and `zeros` are in rad/s, separated by
 # spaces. A blank is unknown.
@@ -107,7 +117,7 @@ def tidy_stations(stations: pd.DataFrame) -> pd.DataFrame:
     """One row a station, in the order given, with longitudes in -180..180."""
     first = stations.groupby(["network", "station"])[["latitude", "longitude"]].transform("first")
     apart = np.abs(wrap_longitude(stations[list(first)].to_numpy(float) - first.to_numpy(float)))
-    for code in station_codes(stations)[apart.max(axis=1) > 0.01].unique():
+    for code in station_codes(stations)[apart.max(axis=1) > APART_DEG].unique():
         log.warning("%s is listed at places over 0.01 degrees apart. The first is used.", code)
     stations = stations.drop_duplicates(["network", "station"], ignore_index=True)
     safe = station_codes(stations).map(is_station_code).astype(bool)
@@ -119,91 +129,137 @@ def tidy_stations(stations: pd.DataFrame) -> pd.DataFrame:
     return stations.assign(longitude=wrap_longitude(stations["longitude"].to_numpy(float)))
 
 
-def _response_fields(response: Any) -> dict[str, Any]:
-    sensitivity = response.instrument_sensitivity if response else None
-    if sensitivity is None:
-        return {}
-    roots: dict[str, list[complex]] = {"poles": [], "zeros": []}
-    stages = response.response_stages
-    # A reversed polarity may be stated in the total, in a stage's gain or in its normalisation.
-    reverse = (sensitivity.value or 0) > 0 and sum((one.stage_gain or 0) < 0 for one in stages) % 2
-    reverse += sum((getattr(one, "normalization_factor", 0) or 0) < 0 for one in stages)
-    for stage in stages:
-        kind = getattr(stage, "pz_transfer_function_type", "")
-        if kind.startswith("LAPLACE"):
-            to_radians = 2 * np.pi if "HERTZ" in kind else 1
-            for name, found in roots.items():
-                found += [complex(root) * to_radians for root in getattr(stage, name)]
-    return {
-        "gain": sensitivity.value and sensitivity.value * (-1) ** reverse,
-        "gain_hz": sensitivity.frequency,
-        "input_units": (sensitivity.input_units or "").upper(),
-        **{name: " ".join(map(str, found)) for name, found in roots.items()},
-    }
+def _epoch_table(rows: Any) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=[*STATION_FIELDS, "start", "end"])
+    table = table.astype(dict.fromkeys(STATION_FIELDS[2:], float))
+    return table.assign(**{x: pd.to_datetime(table[x]).dt.as_unit("us") for x in ("start", "end")})
 
 
-def metadata_from_inventory(inventory: Any) -> Metadata:
-    """The two tables of an ObsPy inventory."""
+def _dates(item: Any) -> dict[str, Any]:
+    start, end = (date and date.datetime for date in (item.start_date, item.end_date))
+    return {"start": start, "end": end}
+
+
+def inventory_epochs(inventory: Any) -> Metadata:
+    """An ObsPy inventory, with a row for each epoch of a station, from `start` to `end`."""
     stations, channels = [], []
     for network in inventory:
         for station in network:
             codes = {"network": network.code, "station": station.code}
             place = (station.latitude, station.longitude, station.elevation)
-            stations.append((network.code, station.code, *map(float, place)))
+            # ObsPy makes up this position for a format that has none, such as RESP.
+            place = (np.nan,) * 3 if place == (0, 0, 123456) else place
+            stations.append((*codes.values(), *map(float, place), *_dates(station).values()))
             channels += [
                 codes
                 | {
                     "location": channel.location_code.strip("- "),
                     "channel": channel.code,
-                    "start": channel.start_date and channel.start_date.datetime,
-                    "end": channel.end_date and channel.end_date.datetime,
                     "azimuth_deg": channel.azimuth,
                     "dip_deg": channel.dip,
                     "sample_rate_hz": channel.sample_rate,
                 }
-                | _response_fields(channel.response)
+                | _dates(channel)
+                | response_fields(channel.response)
                 for channel in station
             ]
-    names = [column.name for column in STATION_COLUMNS]
-    return Metadata(tidy_stations(pd.DataFrame(stations, columns=names)), channel_table(channels))
+    return Metadata(_epoch_table(stations), channel_table(channels))
+
+
+def first_sites(epochs: Metadata) -> Metadata:
+    """A row for each station. One that was moved keeps only its first site's channel epochs."""
+    stations, channels = epochs
+    moves = find_moves(stations)
+    later = moves[moves["site"] != moves["station"]]
+    for code, date in later.groupby(station_codes(later))["start"].min().items():
+        log.warning("%s was moved on %s. Only its first site is used.", code, date.date())
+    if len(later):
+        channels = channels_by_site(moves, channels)
+        gone = station_codes(later.assign(station=later["site"]))
+        channels = channels[~station_codes(channels).isin(gone)].reset_index(drop=True)
+    placed = stations.drop(later.index).dropna(subset="latitude")
+    return Metadata(tidy_stations(placed[STATION_FIELDS].fillna({"elevation_m": 0.0})), channels)
+
+
+def metadata_from_inventory(inventory: Any) -> Metadata:
+    """The two tables of an ObsPy inventory."""
+    return first_sites(inventory_epochs(inventory))
+
+
+def _with_dates(file: Path, table: pd.DataFrame) -> pd.DataFrame:
+    """Dates matter only where a station has two places, so only then must they be readable."""
+    if not table.drop_duplicates(STATION_FIELDS[:4]).duplicated(STATION_FIELDS[:2]).any():
+        return _epoch_table(table)
+    sheet = read_sheet(file, STATION_COLUMNS + PERIOD_COLUMNS, None)
+    return _epoch_table(table.join(convert(sheet, PERIOD_COLUMNS)))
 
 
 def _read_table(file: Path) -> Metadata:
-    sheet = read_sheet(file, STATION_COLUMNS + CHANNEL_COLUMNS[:2])
+    sheet = read_sheet(file, STATION_COLUMNS + CHANNEL_COLUMNS[:2], None)
+    has_channels = {"channel", "azimuth_deg"} <= sheet.cells.keys()
+    columns = STATION_COLUMNS + (CHANNEL_COLUMNS if has_channels else ())
+    sheet = read_sheet(file, columns, DESCRIPTION_COLUMNS + PERIOD_COLUMNS)
     table = convert(sheet, STATION_COLUMNS)
     if table.empty:
         raise InputError(f"{file}: has column names but no stations.")
     if "elevation_m" not in sheet.cells:
         log.warning("%s has no column elevation_m, so its stations are at sea level.", file)
-    if "network" not in sheet.cells and table["station"].map(is_station_code).all():
-        table[["network", "station"]] = table["station"].str.split(".", expand=True)
+    dotted = (table["network"] == NO_NETWORK) & table["station"].map(is_station_code)
+    if dotted.any():
+        codes = table["station"][dotted].str.split(".", expand=True)
+        table.loc[dotted, ["network", "station"]] = codes.to_numpy()
     for row in table.index[~station_codes(table).map(is_station_code)][:1]:
         name = "station" if is_station_code(f"{table['network'][row]}.A") else "network"
         raise sheet.error(row, name, "not a code. Use letters and digits.")
-    if not {"channel", "azimuth_deg"} <= sheet.cells.keys():
-        return Metadata(table, channel_table([]))
-    sheet = read_sheet(file, STATION_COLUMNS + CHANNEL_COLUMNS)
+    if not has_channels:
+        return Metadata(_with_dates(file, table), channel_table([]))
     channels = table.join(convert(sheet, CHANNEL_COLUMNS))
     channels = channels.assign(
         location=channels["location"].str.strip("-") if "location" in sheet.cells else ANY_LOCATION,
         input_units=channels["input_units"].str.upper(),
     )
-    return Metadata(table, channel_table(channels[channels["channel"] != ""].to_dict("records")))
+    rows = channels[channels["channel"] != ""].to_dict("records")
+    return Metadata(_epoch_table(channels), channel_table(rows))
 
 
-def _read_one(file: Path) -> Metadata:
-    return metadata_from_inventory(read_inventory(file)) if is_xml(file) else _read_table(file)
+def _read_own(file: Path) -> Metadata:
+    if is_xml(file):
+        return inventory_epochs(read_inventory(file))
+    if not is_pole_zeros(file):
+        return _read_table(file)
+    rows = [row | {"network": row["network"] or NO_NETWORK} for row in read_pole_zeros(file)]
+    return Metadata(_epoch_table(rows), channel_table(rows))
+
+
+def read_station_epochs(pattern: str | Path) -> Metadata:
+    """As `inventory_epochs`, from files of any format. A position that none gives is NaN."""
+    parts = [
+        own_or_obspy(file, "inventory", _read_own, lambda _, found: inventory_epochs(found))
+        for file in each_plain_file(pattern)
+    ]
+    if not parts:
+        raise InputError(f"{pattern}: no such file. Check data.stations.")
+    return Metadata(*(pd.concat(tables, ignore_index=True) for tables in zip(*parts, strict=True)))
+
+
+def require_places(epochs: pd.DataFrame, origin: str | Path) -> None:
+    """Warn of stations that have no position, and stop if none has one."""
+    codes = station_codes(epochs)
+    if lacking := sorted(set(codes) - set(codes[epochs["latitude"].notna()])):
+        message = (
+            f"{origin} gives no position for {', '.join(lacking[:12])}, as RESP and some pole-zero "
+            "files do not. Let data.stations name a folder that also holds a table of stations."
+        )
+        if len(lacking) == codes.nunique():
+            raise InputError(message)
+        log.warning("%s", message)
 
 
 def read_stations(pattern: str | Path) -> Metadata:
-    """The metadata in one or more StationXML files or tables."""
-    parts = [_read_one(file) for file in matching_files(str(pattern))]
-    if not parts:
-        raise InputError(f"{pattern}: no such file. Check data.stations.")
-    return Metadata(
-        tidy_stations(pd.concat([part.stations for part in parts], ignore_index=True)),
-        pd.concat([part.channels for part in parts], ignore_index=True),
-    )
+    """The metadata in one or more files of any format."""
+    epochs = read_station_epochs(pattern)
+    require_places(epochs.stations, pattern)
+    return first_sites(epochs)
 
 
 def rows_of(table: pd.DataFrame, station: pd.Series) -> pd.DataFrame:

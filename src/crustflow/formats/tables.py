@@ -25,9 +25,15 @@ NOT_A_WORD = re.compile(rf"\s*({PLAIN_NUMBER.pattern}|[+-]?inf(inity)?|true|fals
 TIME_COLUMNS = ("time", "start", "end", "p_time")
 
 
-def read_user_table(path: str | Path, columns: Sequence[Column]) -> pd.DataFrame:
-    """The named columns of a table that a user wrote, checked and converted. Times are UTC."""
-    return convert(read_sheet(path, columns), columns)
+def read_user_table(
+    path: str | Path, columns: Sequence[Column], whole: bool = True
+) -> pd.DataFrame:
+    """The named columns of a table that a user wrote, checked and converted. Times are UTC.
+
+    Unless this is not meant to be the `whole` of it, a warning names the other columns.
+    """
+    sheet = read_sheet(path, columns, elsewhere=() if whole else None)
+    return convert(sheet, columns).reset_index(drop=True)
 
 
 def parse_times(text: pd.Series, errors: Literal["raise", "coerce"] = "raise") -> pd.Series:

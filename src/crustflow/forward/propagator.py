@@ -15,6 +15,9 @@ from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.kernels import kernel
 
+# Beyond this many e-foldings across evanescent layers, rounding leaves under five digits.
+MOST_DECAY = 25.0
+
 
 @kernel
 def fill_phases(first: Any, step: Any, cos: Array, sin: Array) -> None:
@@ -152,6 +155,12 @@ def _response(
     return radial, vertical
 
 
+def tunnelling_s(model: LayeredModel, slowness_s_km: float) -> float:
+    """The e-foldings by which P fades across evanescent layers, for each rad/s. Mostly zero."""
+    squared = slowness_s_km**2 - model.vp_km_s[:-1] ** -2.0
+    return float(model.thickness_km[:-1] @ np.sqrt(np.maximum(squared, 0)))
+
+
 def surface_response(
     model: LayeredModel, slowness_s_km: float, step_hz: float, count: int, damping_per_s: float = 0
 ) -> tuple[Array, Array]:
@@ -168,4 +177,12 @@ def surface_response(
             f"No P wave of slowness {slowness_s_km:g} s/km propagates in a half-space of "
             f"{model.vp_km_s[-1]:g} km/s. Give slowness in s/km."
         )
+    if slowness_s_km * model.vp_km_s.max() > 1:
+        most_hz = MOST_DECAY / (2 * np.pi * max(tunnelling_s(model, slowness_s_km), 1e-12))
+        if step_hz * (count - 1) > most_hz:
+            raise InputError(
+                f"P of slowness {slowness_s_km:g} s/km is evanescent in a layer of "
+                f"{model.vp_km_s.max():g} km/s, too strongly to compute above {most_hz:.2g} Hz. "
+                "Use a smaller slowness, a thinner layer or a lower gaussian_a."
+            )
     return _response(*model, float(slowness_s_km), float(damping_per_s), 2 * np.pi * step_hz, count)

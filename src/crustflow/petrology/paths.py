@@ -109,7 +109,9 @@ def read_path(path: str | Path, alphamelts_celsius: bool = False) -> Crystallisa
 
 def read_composition(path: str, melt: str) -> dict[str, float]:
     """Weight percent of each oxide in one melt, from a table with a column for each melt."""
-    table = read_user_table(path, (Column("oxide", "text"), Column(melt, limits=(0, 100))))
+    table = read_user_table(
+        path, (Column("oxide", "text"), Column(melt, limits=(0, 100))), whole=False
+    )
     for oxide in set(table["oxide"]) - set(OXIDES):
         raise InputError(f"{path}: MELTS knows no oxide {oxide}. {did_you_mean(oxide, OXIDES)}")
     if not 90 < table[melt].sum() < 110:

@@ -7,12 +7,18 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from crustflow.formats.stations import named_in, station_codes, written_names
+from crustflow.formats.packed import each_plain_file
+from crustflow.formats.sheets import has_table
+from crustflow.formats.stations import (
+    DESCRIPTION_COLUMNS,
+    STATION_COLUMNS,
+    named_in,
+    station_codes,
+    written_names,
+)
 from crustflow.formats.tables import Column, read_user_table
-from crustflow.formats.xml_files import is_xml
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
-from crustflow.runtime.paths import matching_files
 from crustflow.runtime.station_names import StationNames
 
 NAMES = (Column("network", "text", required=False), Column("station", "text"))
@@ -32,7 +38,7 @@ PICK_COLUMNS = (
     Column("event_id", "text"),
     Column("delay_s", required=False, limits=(0.001, 30)),
 )
-DESCRIPTIONS = ("gauge", "segment", "province")
+DESCRIPTIONS = tuple(column.name for column in DESCRIPTION_COLUMNS)
 GAUGES = {"": "", "DPG": "differential", "APG": "absolute"}
 SLOWEST_HZ = 0.5
 # A sensor's location and channel codes.
@@ -67,7 +73,10 @@ def _read(
 
 def read_compliance(path: str | None, stations: pd.DataFrame) -> pd.DataFrame:
     """Measured compliance curves, in order of frequency."""
-    return _read(path, COMPLIANCE_COLUMNS, stations, "frequency_hz")
+    curves = _read(path, COMPLIANCE_COLUMNS, stations, "frequency_hz")
+    if path and curves.empty:
+        raise InputError(f"{path}: has no compliance of any station in data.stations.")
+    return curves
 
 
 def read_ps_delays(path: str | None, stations: pd.DataFrame) -> pd.DataFrame:
@@ -88,11 +97,10 @@ def describe_stations(
     A gauge of unstated kind is differential if its response has a zero at zero frequency.
     """
     stations = stations.assign(**dict.fromkeys(DESCRIPTIONS, "")).set_index(station_codes(stations))
-    columns = (*NAMES, *(Column(name, "text", required=False) for name in DESCRIPTIONS))
-    for file in matching_files(listed) if isinstance(listed, str) else []:
-        if is_xml(file):
+    for file in each_plain_file(listed) if isinstance(listed, str) else []:
+        if not has_table(file, STATION_COLUMNS):
             continue
-        table = read_user_table(file, columns)
+        table = read_user_table(file, (*NAMES, *DESCRIPTION_COLUMNS), whole=False)
         for name, row in zip(written_names(table), table.itertuples(), strict=True):
             if row.gauge.upper() not in GAUGES:
                 raise InputError(f"{file}: gauge is {row.gauge!r}. Write DPG or APG, or nothing.")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from crustflow.config.seafloor import GainSettings, PsSettings
 from crustflow.earth.geodesy import KM_PER_DEGREE, distance_azimuth
-from crustflow.formats.channels import Channel, Epochs
+from crustflow.formats.channels import LENGTHS, Channel, Epochs
 from crustflow.formats.waveforms import Archive, Segment
 from crustflow.forward.p_times import first_p
 from crustflow.runtime.arrays import Array
@@ -16,6 +16,7 @@ from crustflow.runtime.errors import RejectedRecord
 from crustflow.seafloor.files import Name, choose_channels
 
 PASCALS = {"HPA": 100.0, "MBAR": 100.0, "KPA": 1e3, "DBAR": 1e4, "BAR": 1e5, "PSI": 6894.757}
+PASCAL_NAMES = ("PA", "PASCAL", "PASCALS", "N/M**2")
 DERIVATIVE = {"displacement": 0, "velocity": 1, "acceleration": 2}
 ROLES = {"Z": "vertical", "P": "pressure", "1": "horizontal", "2": "horizontal"}
 LEAST_DEPTH_M = 10
@@ -42,8 +43,23 @@ class Component(NamedTuple):
         location, name = self.segments[0][:2]
         return self.epochs.at(location, name, time_s) if self.epochs else Channel()
 
+    def _require_scale(self, role: str, channel: Channel) -> None:
+        """Reject a channel whose counts nothing turns into pressure or motion."""
+        name, units = self.segments[0].channel, channel.input_units
+        if np.isnan(channel.gain):
+            if not any((one.counts[:1000] % 1).any() for one in self.segments):
+                raise RejectedRecord("no_gain", f"{name} holds counts, and has no response")
+            return
+        if channel.gain == 0:
+            raise RejectedRecord("no_gain", f"the response of {name} is zero, or not linear")
+        known = (*PASCALS, *PASCAL_NAMES) if role == "P" else LENGTHS
+        if units and (units if role == "P" else units.partition("/")[0]) not in known:
+            raise RejectedRecord("no_gain", f"{name} is in {units}, no unit of {ROLES[role]} data")
+
     def response(self, role: str, channel: Channel, frequency_hz: Array) -> Array:
         """Counts per pascal for the role P, and otherwise per metre."""
+        if role in "ZP":  # The scale of a horizontal cancels where it is used.
+            self._require_scale(role, channel)
         if role == "P":
             return channel.response(frequency_hz) / PASCALS.get(channel.input_units, 1.0)
         sign = -1 if role == "Z" and channel.dip_deg > 45 else 1

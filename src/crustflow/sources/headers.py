@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from crustflow.earth.geodesy import distance_azimuth
+from crustflow.formats.cells import question_unit
 from crustflow.formats.event_ids import numbered, time_names
 from crustflow.formats.events import EVENT_COLUMNS, tidy_events
-from crustflow.formats.stations import STATION_COLUMNS, tidy_stations
+from crustflow.formats.moves import APART_DEG, CODES, PLACE
+from crustflow.formats.stations import STATION_COLUMNS, STATION_FIELDS, tidy_stations
 from crustflow.formats.waveforms import epoch_seconds
 from crustflow.forward.p_times import first_p
 from crustflow.runtime.arrays import Array
@@ -28,7 +30,32 @@ def stations_from_headers(facts: pd.DataFrame) -> pd.DataFrame:
         log.warning("The headers of %s.%s differ by %.2f degrees.", network, station, degrees)
     stations = by_station.quantile(0.5, interpolation="lower").reset_index()
     stations = stations.fillna({"elevation_m": 0.0})
+    question_unit("elevation_m", stations["elevation_m"].to_numpy(float), "SAC header stel")
     return tidy_stations(stations[[column.name for column in STATION_COLUMNS]])
+
+
+def header_epochs(facts: pd.DataFrame, times: pd.Series) -> pd.DataFrame:
+    """Each place that a station's headers give, from its first file's time to its last."""
+    places = facts[STATION_FIELDS].assign(time=times).dropna(subset=[*PLACE, "time"])
+    return (
+        places.groupby(STATION_FIELDS[:4])
+        .agg(elevation_m=("elevation_m", "first"), start=("time", "min"), end=("time", "max"))
+        .reset_index()
+    )
+
+
+def question_places(facts: pd.DataFrame, stations: pd.DataFrame) -> None:
+    """Warn of listed stations whose headers put them somewhere else."""
+    both = stations.merge(facts.groupby(CODES)[PLACE].median().reset_index(), on=CODES)
+    listed, own = (both[[f"{name}_{k}" for name in PLACE]].to_numpy(float).T for k in "xy")
+    far = distance_azimuth(*listed, *own)[0] > 10 * APART_DEG
+    if far.any():
+        swapped = (np.abs(listed - own[::-1]).max(axis=0) < APART_DEG)[far].any()
+        log.warning(
+            "data.stations and the SAC headers put %s at different places%s. The first is used.",
+            ", ".join(both["station"][far][:12]),
+            ", as if latitude and longitude were swapped" if swapped else "",
+        )
 
 
 def depths_km(written: pd.Series) -> pd.Series:
@@ -63,7 +90,13 @@ def origin_times_s(facts: pd.DataFrame) -> Array:
     travel_s = first_p(distance_azimuth(*places.T)[0], depth)[0]
     p_time = facts["reference_s"] + travel_s
     fits = p_time.between(facts["start_s"], facts["end_s"])
-    fits &= ~((p_time - facts["onset_s"]).abs() > 15)
+    stale = fits & np.isnan(origin) & ((p_time - facts["onset_s"]).abs() > 15)
+    if stale.any():
+        log.warning(
+            "%d SAC files have no origin time, and a P pick that disagrees with their reference "
+            "time. That is taken as the origin: if it is not, set data.events.",
+            stale.sum(),
+        )
     guess = facts["reference_s"].where(fits, facts["onset_s"] - travel_s)
     return np.select([doubted, np.isnan(origin)], [np.nan, guess], origin)
 

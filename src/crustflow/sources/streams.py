@@ -1,5 +1,6 @@
 """One station's ObsPy or rf traces, read as if they were the user's files."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +10,16 @@ import pandas as pd
 
 from crustflow.config.data import HeaderMap
 from crustflow.formats.events import events_from_catalog, read_events
-from crustflow.formats.sac import SYNTHETIC, header_of
+from crustflow.formats.sac import SYNTHETIC, header_of, station_of
 from crustflow.formats.sac_receiver_functions import describe, program_of
 from crustflow.formats.stations import (
     NO_NETWORK,
     Metadata,
-    metadata_from_inventory,
-    read_stations,
+    inventory_epochs,
+    read_station_epochs,
     station_codes,
 )
-from crustflow.formats.waveforms import Segment, header_segment, index_header, samples_around
+from crustflow.formats.waveforms import Segment, header_segments, index_header
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError, RejectedRecord
 from crustflow.runtime.station_names import StationNames
@@ -29,9 +30,8 @@ def _one_station(stream: Any, name: str | None) -> list[Any]:
     if not isinstance(stream, obspy.Stream):
         raise InputError(f"stream must be an ObsPy Stream, not {type(stream).__name__}.")
     traces = [trace for trace in stream if trace.stats.npts]
-    codes = [
-        f"{one.stats.network or NO_NETWORK}.{one.stats.station or 'UNNAMED'}" for one in traces
-    ]
+    named = (station_of({"knetwk": x.stats.network, "kstnm": x.stats.station}) for x in traces)
+    codes = [f"{network or NO_NETWORK}.{station or 'UNNAMED'}" for network, station in named]
     known = StationNames(codes)
     found = known.matching(name) if name else sorted(set(codes))
     if not codes:
@@ -54,6 +54,10 @@ def _given(name: str, value: Any, kind: type, convert: Any, read: Any) -> Any:
             f"{name} must be an ObsPy {kind.__name__} or a file, not {type(value).__name__}."
         )
     return convert(value)
+
+
+def _slice(trace: Any, first: int, last: int) -> Array:
+    return np.ma.filled(trace.data[first:last].astype(float), np.nan)
 
 
 class StationStream:
@@ -79,7 +83,7 @@ class StationStream:
     def describe(self, inventory: Any, catalog: Any) -> tuple[pd.Series, LocalData]:
         """The station's row, and its metadata, events and index."""
         listed = _given(
-            "inventory", inventory, obspy.Inventory, metadata_from_inventory, read_stations
+            "inventory", inventory, obspy.Inventory, inventory_epochs, read_station_epochs
         )
         events = _given("catalog", catalog, obspy.Catalog, events_from_catalog, read_events)
         if events is not None and events.empty:
@@ -90,11 +94,13 @@ class StationStream:
             )
         except RejectedRecord as failure:
             raise InputError(f"{failure.detail}.") from None
-        code = ".".join(
-            found.waveforms[0][:2]
-            if found.waveforms
-            else found.receiver_functions.iloc[0][["network", "station"]]
-        )
+        pairs = found.waveforms or found.receiver_functions[["network", "station"]].to_numpy()
+        code, *others = sorted({".".join(row[:2]) for row in pairs})
+        if others:
+            raise InputError(
+                f"The stream holds records from before and after {code} was moved. Take one site "
+                "at a time, with stream.slice."
+            )
         stations = found.metadata.stations
         if code not in station_codes(stations).tolist():
             hint = StationNames(station_codes(stations)).hint(code)
@@ -124,14 +130,12 @@ class StationStream:
 
     def segments(self, start_s: float, end_s: float) -> list[Segment]:
         """Runs of samples that hold all there is of the interval, and perhaps more."""
-        found, keys = [], list(self._traces)
-        for k in np.flatnonzero((self._spans[:, 0] <= end_s) & (self._spans[:, 1] >= start_s)):
-            trace, header = self._traces[keys[k]], self._headers[keys[k]]
-            first_s, rate = self._spans[k, 0], trace.stats.sampling_rate
-            first, last = samples_around(first_s, rate, start_s, end_s)
-            counts = np.ma.masked_invalid(trace.data[first:last].astype(float))
-            for run in np.ma.clump_unmasked(counts):
-                found.append(
-                    header_segment(header, first_s + (first + run.start) / rate, counts.data[run])
-                )
-        return found
+        keys = list(self._traces)
+        touched = np.flatnonzero((self._spans[:, 0] <= end_s) & (self._spans[:, 1] >= start_s))
+        return [
+            segment
+            for key in (keys[k] for k in touched)
+            for segment in header_segments(
+                self._headers[key], partial(_slice, self._traces[key]), start_s, end_s
+            )
+        ]

@@ -12,11 +12,11 @@ from crustflow.config.data import DataSettings, SelectionSettings
 from crustflow.config.receiver_functions import DeconvolutionSettings, QcSettings
 from crustflow.earth.geodesy import distance_azimuth
 from crustflow.formats.receiver_functions import rf_dataset
-from crustflow.formats.sac import read_header, read_samples
 from crustflow.formats.stations import Station, rows_of
+from crustflow.formats.waveforms import TRACE_NUMBER, file_traces
 from crustflow.forward.pulses import pulse_height
 from crustflow.runtime.arrays import Array
-from crustflow.runtime.errors import InputError
+from crustflow.runtime.errors import InputError, RejectedRecord
 from crustflow.runtime.logs import log
 from crustflow.teleseisms.judging import Measured, judge
 from crustflow.teleseisms.quality import rf_measures
@@ -36,11 +36,14 @@ class Limits(NamedTuple):
 
 
 def read_file(path: str) -> tuple[Array, float]:
-    """The samples of a SAC file, and their rate."""
-    header = read_header(path)
-    if header is None:
-        raise InputError(f"{path} is no longer a SAC file. Run the workflow again.")
-    return read_samples(path, header), header["sample_rate_hz"]
+    """The samples of a file, or of one of its traces, and their rate."""
+    file, _, number = path.rpartition(TRACE_NUMBER)
+    file, number = (file, number) if file and number.isdigit() else (path, "0")
+    try:
+        header, read = file_traces(file)[int(number)]
+    except (RejectedRecord, IndexError):
+        raise InputError(f"{path} has changed. Run the workflow again.") from None
+    return read(0, header["npts"]), header["sample_rate_hz"]
 
 
 def _samples(file: Any, time_s: Array, read: Reader) -> Array:

@@ -65,7 +65,9 @@ def deconvolve_station(
     time, motion = records["time"].values, records["motion"].values
     lag_s = lag_numbers(settings.window_s, time[1] - time[0]) * (time[1] - time[0])
     events = records.drop_dims(["time", "component"]).to_dataframe().reset_index(drop=True)
-    events["objection"] = np.where(events["oriented"], "", "no_orientation")
+    mistimed = np.broadcast_to(events.get("mistimed", False), len(events)).astype(bool)
+    faults = {"component_timing": mistimed, "no_orientation": ~events["oriented"].astype(bool)}
+    events["objection"] = np.select(list(faults.values()), list(faults), "")
     parts, rows = [], []
     for gaussian_a in dict.fromkeys(settings.gaussian_a):
         traces, fit = _deconvolve_all(motion, time, gaussian_a, settings)

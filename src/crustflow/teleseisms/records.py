@@ -1,8 +1,9 @@
 """From raw counts to vertical, radial and transverse motion around P."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,18 +11,32 @@ import xarray as xr
 
 from crustflow.config.data import SelectionSettings
 from crustflow.config.receiver_functions import RecordSettings
-from crustflow.earth.directions import axis_cosines
-from crustflow.formats.channels import COMPONENT_SETS, Channel, Epochs
+from crustflow.formats.channels import Channel, Epochs
 from crustflow.formats.stations import rows_of
 from crustflow.formats.waveforms import Records, Segment, epoch_seconds
 from crustflow.forward.pulses import butterworth
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
+from crustflow.runtime.logs import log
 from crustflow.teleseisms.quality import vertical_snr
-from crustflow.teleseisms.windows import Resampler, check_samples, cut_window
+from crustflow.teleseisms.sensors import (
+    Sensor,
+    band_and_letter,
+    choose_components,
+    direction_cosines,
+    ranked_sensors,
+)
+from crustflow.teleseisms.timing import (
+    SEARCH_S,
+    Onset,
+    find_onset,
+    horizontal_lags,
+    judge_lags,
+    moves_like_p,
+    stamp_skew,
+)
+from crustflow.teleseisms.windows import Resampler, check_samples, cut_components, cut_window
 
-# Azimuth and dip that a name implies. For 1 and 2 the azimuth is only a starting frame.
-NOMINAL = {"Z": (0, -90), "N": (0, 0), "E": (90, 0), "1": (0, 0), "2": (90, 0), "3": (0, -90)}
 LOWEST_RATE_HZ = 4.0
 DEAD_RATIO = 0.002
 GEOMETRY = {
@@ -31,29 +46,32 @@ GEOMETRY = {
 
 
 class Record(NamedTuple):
-    """Z, R and T (rows) of one event. Not `oriented` means that the azimuths are a guess."""
+    """Z, R and T (rows) of one event. Not `oriented` means that the azimuths are a guess.
+
+    Time zero is the predicted P or, if the record was `recut`, the `onset` found on it.
+    """
 
     motion: Array
     sensor: str
     oriented: bool
+    skew_s: tuple[float, float] = (0, 0)
+    onset: Onset = Onset()
+    recut: bool = False
 
 
-def _ranked_sensors(
-    segments: Sequence[Segment], selection: SelectionSettings
-) -> list[dict[str, list[Segment]]]:
-    """Each seismometer's segments by component letter, the preferred sensor first."""
-    sensors: dict[tuple[str, str], dict[str, list[Segment]]] = {}
-    for segment in segments:
-        band, letter = segment.channel[:-1], segment.channel[-1:].upper()
-        if letter and letter in "".join(COMPONENT_SETS):
-            sensors.setdefault((band, segment.location), {}).setdefault(letter, []).append(segment)
+def _time_axis(settings: RecordSettings) -> Array:
+    (first, last), rate = settings.window_s, settings.sample_rate_hz
+    return first + np.arange(round((last - first) * rate) + 1) / rate
 
-    def rank(key: tuple[str, str]) -> tuple[int, int, tuple[str, str]]:
-        band, location = key
-        bands, locations = [*selection.channels, band], [*selection.locations, location]
-        return bands.index(band), locations.index(location), key
 
-    return [sensors[key] for key in sorted(sensors, key=rank)]
+def _touching(segments: Sequence[Segment], time_s: float, window_s: Any) -> list[Segment]:
+    start_s, end_s = time_s + window_s[0], time_s + window_s[1]
+    return [
+        one
+        for one in segments
+        if one.start_s <= end_s
+        and one.start_s + (one.counts.size - 1) / one.sample_rate_hz >= start_s
+    ]
 
 
 def _transfer(channel: Channel, reference: Channel, frequency_hz: Array) -> Array | float:
@@ -75,42 +93,24 @@ def _filter(
     return butterworth(frequency_hz, highpass_hz) * _transfer(channel, reference, frequency_hz)
 
 
-def _cosines(
-    letters: str, channels: list[Channel], windows: list[Segment], back_azimuth_deg: float
-) -> tuple[Array, bool]:
-    """What each channel records of Z, R and T, and whether the azimuths are known."""
-    if letters == "ZRT":
-        return np.eye(3), True
-    stated = np.array([(channel.azimuth_deg, channel.dip_deg) for channel in channels], float)
-    stated = np.where(np.isnan(stated), [(one.azimuth_deg, one.dip_deg) for one in windows], stated)
-    nominal = np.array([NOMINAL.get(letter, (np.nan, np.nan)) for letter in letters], float)
-    azimuth, dip = np.where(np.isnan(stated), nominal, stated).T
-    numbered = [letters.index(letter) for letter in "12" if letter in letters]
-    # Seafloor metadata often give both horizontals azimuth 0 to mean that it is unknown.
-    unknown = bool(numbered) and not np.ptp(stated[numbered, 0]) > 0  # True for NaN too.
-    if unknown:
-        azimuth[numbered] = nominal[numbered, 0]
-    cosines = axis_cosines(azimuth, dip, back_azimuth_deg)
-    if np.isnan(cosines).any() or abs(np.linalg.det(cosines)) < 0.5:
-        raise RejectedRecord(
-            "bad_orientation", f"azimuths {azimuth} and dips {dip} do not span 3-D"
-        )
-    return cosines, not unknown
-
-
 def _sensor_record(
-    sensor: dict[str, list[Segment]],
+    sensor: Sensor,
     epochs: Epochs,
     p_time_s: float,
     back_azimuth_deg: float,
     settings: RecordSettings,
 ) -> Record:
-    letters = next((names for names in COMPONENT_SETS if set(names) <= set(sensor)), None)
-    if letters is None:
-        raise RejectedRecord("missing_component", f"only {', '.join(sorted(sensor))}")
+    sensor = {x: _touching(own, p_time_s, settings.window_s) for x, own in sensor.items()}
+    sensor = {letter: own for letter, own in sensor.items() if own}
+    if not sensor:
+        raise RejectedRecord("no_data")
+    letters = choose_components(sensor, epochs, p_time_s)
     start_s, end_s = p_time_s + settings.window_s[0], p_time_s + settings.window_s[1]
-    least_end_s = p_time_s + settings.least_end_s
-    windows = [cut_window(sensor[letter], start_s, end_s, least_end_s) for letter in letters]
+    windows = cut_components(
+        [sensor[letter] for letter in letters],
+        *(start_s, end_s, p_time_s + settings.least_end_s),
+        back_azimuth_deg if letters == "ZRT" else None,
+    )
     count = round((end_s - start_s) * settings.sample_rate_hz) + 1
     reached_s = min(one.start_s + one.counts.size / one.sample_rate_hz for one in windows)
     if reached_s < end_s - 1e-3:
@@ -120,6 +120,10 @@ def _sensor_record(
         channels = [Channel()] * 3
     else:
         channels = [epochs.at(one.location, one.channel, p_time_s) for one in windows]
+    if all(np.isnan(x.gain) for x in channels) and any(x.gain > 0 for x in windows):
+        # ObsPy's calib is 1 where a file states that, and also where it states none.
+        stated = np.nan_to_num([window.gain for window in windows], nan=1.0)
+        channels = [x._replace(gain=gain) for x, gain in zip(channels, stated, strict=True)]
     gains = np.array([channel.gain for channel in channels])
     if np.any(gains == 0) or 0 < np.isnan(gains).sum() < 3:
         raise RejectedRecord("no_gain", f"the gains are {gains}")
@@ -138,11 +142,34 @@ def _sensor_record(
     level = np.linalg.norm(traces, axis=1)
     if level.min() < DEAD_RATIO * level.max():
         raise RejectedRecord("dead_channel", f"{windows[level.argmin()].channel} is nearly silent")
-    cosines, oriented = _cosines(letters, channels, windows, back_azimuth_deg)
-    name = f"{windows[0].location}.{windows[0].channel[:-1]}"
+    cosines, oriented = direction_cosines(letters, channels, windows, back_azimuth_deg)
+    name = f"{windows[0].location}.{band_and_letter(windows[0].channel)[0]}"
     motion = np.zeros((3, count))
     motion[:, : traces[0].size] = np.linalg.inv(cosines) @ traces
-    return Record(motion, name, oriented)
+    return Record(motion, name, oriented, stamp_skew(windows))
+
+
+def _timed_record(
+    sensor: Sensor,
+    epochs: Epochs,
+    p_time_s: float,
+    back_azimuth_deg: float,
+    settings: RecordSettings,
+) -> Record:
+    """The record around the predicted P, or around the P found on it if that is far off."""
+    onset = Onset()
+    with suppress(RejectedRecord):
+        steepest = sensor[choose_components(sensor, epochs, p_time_s)[0]]
+        if near := _touching(steepest, p_time_s, SEARCH_S):
+            onset = find_onset(near, p_time_s, settings.snr_band_hz)
+    if onset.is_far_off and settings.find_p:
+        with suppress(RejectedRecord):
+            found_s = p_time_s + onset.offset_s
+            record = _sensor_record(sensor, epochs, found_s, back_azimuth_deg, settings)
+            if moves_like_p(record.motion, _time_axis(settings)):
+                return record._replace(onset=onset, recut=True)
+    record = _sensor_record(sensor, epochs, p_time_s, back_azimuth_deg, settings)
+    return record._replace(onset=onset)
 
 
 def prepare_record(
@@ -154,14 +181,46 @@ def prepare_record(
     selection: SelectionSettings,
 ) -> Record:
     """The record of the best-ranked sensor that has a sound one, or the best one's rejection."""
-    segments = archive.segments(p_time_s + settings.window_s[0], p_time_s + settings.window_s[1])
+    first_s, last_s = settings.window_s[0] + SEARCH_S[0], settings.window_s[1] + SEARCH_S[1]
+    segments = archive.segments(p_time_s + first_s, p_time_s + last_s)
     failures = []
-    for sensor in _ranked_sensors(segments, selection):
+    for sensor in ranked_sensors(segments, selection):
         try:
-            return _sensor_record(sensor, epochs, p_time_s, back_azimuth_deg, settings)
+            return _timed_record(sensor, epochs, p_time_s, back_azimuth_deg, settings)
         except RejectedRecord as failure:
             failures.append(failure)
-    raise failures[0] if failures else RejectedRecord("no_data")
+    raise next((one for one in failures if one.reason != "no_data"), RejectedRecord("no_data"))
+
+
+def _timing_notes(
+    records: Sequence[Record], lag_s: Array, snr: Array, code: str
+) -> tuple[Array, float, list[str]]:
+    """As `judge_lags`, with what rf.csv should say of each record. The station gets a warning."""
+    skew_s = np.reshape([record.skew_s for record in records], (-1, 2))
+    mistimed, usual_s = judge_lags(lag_s, snr, skew_s)
+    if recut := [record.onset.offset_s for record in records if record.recut]:
+        log.warning(
+            "%s: on %d of %d records P is far from its predicted time (median %+.1f s), so they "
+            "are cut around the P found. Check the clock and the origin times.",
+            *(code, len(recut), len(records), np.median(recut)),
+        )
+    if mistimed.any():
+        log.warning(
+            "%s: the components of %d records disagree in time, so they are rejected as "
+            "component_timing. Correct the files' start times.",
+            *(code, mistimed.sum()),
+        )
+    trailing = ""
+    if usual_s > 0:
+        trailing = f"horizontals trail the vertical by {usual_s:g} s: slow cover, or their timing"
+        log.warning("%s: the %s.", code, trailing)
+    notes = []
+    for record, is_mistimed, lag in zip(records, mistimed, lag_s, strict=True):
+        said = [f"horizontals are {lag:+.2f} s from the vertical" if is_mistimed else trailing]
+        if record.recut:
+            said.append(f"cut around the P found {record.onset.offset_s:+g} s from its prediction")
+        notes.append("; ".join(filter(None, said)))
+    return mistimed, usual_s, notes
 
 
 def prepare_station(
@@ -185,13 +244,16 @@ def prepare_station(
         except RejectedRecord as failure:
             reasons[row], details[row] = failure.reason, failure.detail
 
-    first, last = settings.window_s
-    time = (
-        first
-        + np.arange(round((last - first) * settings.sample_rate_hz) + 1) / settings.sample_rate_hz
-    )
+    time = _time_axis(settings)
     motion = np.array([record.motion for record in records.values()]).reshape(-1, 3, time.size)
-    kept = pairs.iloc[list(records)]
+    kept, snr = pairs.iloc[list(records)], vertical_snr(motion[:, 0], time, settings.snr_band_hz)
+    code = f"{station['network']}.{station['station']}"
+    lag_s = horizontal_lags(motion, time)
+    mistimed, usual_s, said = _timing_notes(list(records.values()), lag_s, snr, code)
+    offsets, notes = np.full(len(pairs), np.nan), list(pairs.get("note", [""] * len(pairs)))
+    for (row, record), note in zip(records.items(), said, strict=True):
+        offsets[row] = record.onset.offset_s
+        notes[row] = "; ".join(filter(None, [notes[row], note]))
     product = xr.Dataset(
         {
             "motion": (
@@ -199,16 +261,13 @@ def prepare_station(
                 motion.astype("float32"),
                 {"units": "input units of the vertical's metadata, or counts without a gain"},
             ),
-            "snr": (
-                "event",
-                vertical_snr(motion[:, 0], time, settings.snr_band_hz),
-                {"units": "1"},
-            ),
+            "snr": ("event", snr, {"units": "1"}),
+            "mistimed": ("event", mistimed),
             "sensor": ("event", np.array([record.sensor for record in records.values()], str)),
             "oriented": ("event", np.array([record.oriented for record in records.values()], bool)),
         },
         {
-            "time": ("time", time, {"units": "s", "long_name": "time after predicted P"}),
+            "time": ("time", time, {"units": "s", "long_name": "time after P"}),
             "component": ["Z", "R", "T"],
             "event_id": ("event", kept["event_id"].to_numpy(str)),
             "p_time": ("event", kept["p_time"].to_numpy("datetime64[ns]")),
@@ -219,4 +278,6 @@ def prepare_station(
         },
         station[["network", "station", "latitude", "longitude", "elevation_m"]].to_dict(),
     )
-    return product, pairs.assign(reason=reasons, detail=details)
+    if usual_s > 0:
+        product.attrs["horizontal_lag_s"] = usual_s
+    return product, pairs.assign(reason=reasons, detail=details, note=notes, p_offset_s=offsets)

@@ -17,6 +17,7 @@ TAPER_S = 2.5
 FILLED_GAP_S = 2.0
 # Copies that mostly differ by less than this share of their motion are one record.
 ALIKE = 0.25
+SAME_DIRECTION_DEG = 5.0
 
 
 def cut_window(
@@ -71,6 +72,46 @@ def _one_copy(
         name = segments[0].channel
         raise RejectedRecord("conflicting_copies", f"overlapping parts of {name} differ")
     return copies[0]
+
+
+def _own_cut(segments: Sequence[Segment], back_azimuth_deg: float | None) -> Segment:
+    """Of the cuts for neighbouring earthquakes, that of the one whose window they all touch."""
+    starts = np.sort([segment.span_s[0] for segment in segments])
+    if not (np.diff(starts) > 1).all():
+        raise RejectedRecord("conflicting_copies", f"two copies of {segments[0].channel} differ")
+    if back_azimuth_deg is None:
+        return max(segments, key=lambda segment: segment.span_s[0])
+    # Rotated cuts differ in direction too, which only their headers tell.
+    turns = [abs((one.back_azimuth_deg - back_azimuth_deg + 180) % 360 - 180) for one in segments]
+    if not min(turns) <= SAME_DIRECTION_DEG:
+        raise RejectedRecord("conflicting_copies", f"no {segments[0].channel} is rotated for it")
+    return segments[int(np.argmin(turns))]
+
+
+def cut_components(
+    components: Sequence[Sequence[Segment]],
+    start_s: float,
+    end_s: float,
+    least_end_s: float,
+    back_azimuth_deg: float | None = None,
+) -> list[Segment]:
+    """`cut_window` for each component. `back_azimuth_deg` is given if they are rotated already.
+
+    Where cuts for neighbouring earthquakes overlap and differ, all are taken from the same cut.
+    """
+    try:
+        return [cut_window(segments, start_s, end_s, least_end_s) for segments in components]
+    except RejectedRecord as failure:
+        if failure.reason != "conflicting_copies" or len(set(map(len, components))) > 1:
+            raise
+        whole = [
+            [x for x in own if x.span_s[0] <= start_s and x.span_s[1] > min(least_end_s, end_s)]
+            for own in components
+        ]
+        if not all(whole):
+            raise
+    cuts = [_own_cut(own, back_azimuth_deg) for own in whole]
+    return [cut_window([cut], start_s, end_s, least_end_s) for cut in cuts]
 
 
 def check_samples(window: Segment) -> None:

@@ -1,5 +1,6 @@
 """HYPOINVERSE's fixed-column files (Klein, 2002): Y2000 archives, stations, crusts and delays."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -9,6 +10,23 @@ import numpy as np
 import pandas as pd
 
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.logs import log
+
+# How a line of each kind of file looks.
+PHASE_LINE = re.compile(r"\S[^,;\t|]{16}(19|20)\d\d[ \d]{8}[ \d.-]{0,5}([^,;\t|]*)$")
+STATION_LINE = re.compile(r"\S.{14}[ \d]\d [ \d.]{7}[NS ][ \d]{2}\d [ \d.]{7}([EW ][ \d-]{0,4}|$)")
+LAYER_LINE = re.compile(r"[ \d]{2}\.\d\d[ \d.]{5}\s*$")
+DELAY_LINE = re.compile(r"\S.{4} .. [ \d-]{2}\.\d\d")
+
+
+def has_lines(file: Path, kind: re.Pattern[str], skip: int = 0) -> bool:
+    """Whether a file starts with lines of this kind: among others if it is an archive."""
+    if not file.is_file():
+        return False
+    with file.open(encoding="latin-1") as text:
+        lines = [line for line in text.read(4000).splitlines()[skip:20] if line.strip()]
+    found = [kind.match(line) for line in lines]
+    return any(found if kind is PHASE_LINE else found[:1])
 
 
 def _number(field: str, decimals: int = 0) -> float:
@@ -51,6 +69,7 @@ def read_archive(file: Path, quality_weights: Sequence[float]) -> tuple[pd.DataF
     events: list[tuple[Any, ...]] = []
     own: list[tuple[Any, ...]] = []
     header: dict[str, Any] = {}
+    skipped: list[str] = []
 
     def close(terminator: str) -> None:
         if own:
@@ -65,6 +84,18 @@ def read_archive(file: Path, quality_weights: Sequence[float]) -> tuple[pd.DataF
         own.clear()
         header.clear()
 
+    def phases(line: str) -> Iterator[tuple[Any, ...]]:
+        minute = _minute(line[17:29])
+        for phase, remark, seconds, code in (
+            ("P", line[13:15], line[29:34], line[16]),
+            ("S", line[46:48], line[41:46], line[49]),
+        ):
+            if remark.strip() or (phase == "S" and _number(seconds)):
+                quality = int(_number(code))
+                weight = quality_weights[quality] if quality < 4 else 0.0
+                time = minute + timedelta(seconds=_number(seconds, 2))
+                yield line[5:7].strip(), line[:5].strip(), phase, time, weight
+
     def parse(line: str) -> None:
         if line.startswith("$"):
             return
@@ -77,19 +108,18 @@ def read_archive(file: Path, quality_weights: Sequence[float]) -> tuple[pd.DataF
             header["time"] = origin if line[12:16].strip() else None
             header["magnitude"] = _number(line[147:150], 2) if line[146] != " " else np.nan
         else:
-            minute = _minute(line[17:29])
-            for phase, remark, seconds, code in (
-                ("P", line[13:15], line[29:34], line[16]),
-                ("S", line[46:48], line[41:46], line[49]),
-            ):
-                if remark.strip() or (phase == "S" and _number(seconds)):
-                    quality = int(_number(code))
-                    weight = quality_weights[quality] if quality < 4 else 0.0
-                    time = minute + timedelta(seconds=_number(seconds, 2))
-                    own.append((line[5:7].strip(), line[:5].strip(), phase, time, weight))
+            try:
+                own.extend(list(phases(line)))
+            except ValueError:
+                # A damaged header must stop the run, or two events would become one.
+                if line[:4].isdigit() or not (header or own or picks):
+                    raise
+                skipped.append(line[:50].rstrip())
 
     list(_parsed(file, "Y2000 archive", parse))
     close(" " * 72)
+    if skipped:
+        log.warning("%s: %d picks are unreadable and skipped: %r.", file, len(skipped), skipped[0])
     return (
         pd.DataFrame(picks, columns=["event_id", "network", "station", "phase", "time", "weight"]),
         pd.DataFrame(
@@ -112,7 +142,9 @@ def read_station_file(file: Path) -> pd.DataFrame:
         latitude = (int(line[15:17]) + _number(line[18:25], 4) / 60) * (-1) ** (line[25] == "S")
         longitude = (int(line[26:29]) + _number(line[30:37], 4) / 60) * (-1) ** (line[37] != "E")
         network = line[6:8].strip() or "XX"
-        return network, line[:5].strip(), latitude, longitude, _number(line[38:42])
+        # Four columns cannot hold the sign of a depth of 1,000 m, so it has one of its own.
+        elevation_m = -abs(_number(line[38:42])) if line[85] == "-" else _number(line[38:42])
+        return network, line[:5].strip(), latitude, longitude, elevation_m
 
     columns = ["network", "station", "latitude", "longitude", "elevation_m"]
     return _table(file, "station file", parse, columns)

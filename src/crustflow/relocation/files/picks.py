@@ -7,31 +7,30 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from crustflow.formats.quakeml import read_quakeml
+from crustflow.earth.geodesy import distance_azimuth, mean_position
+from crustflow.formats.obspy_files import own_or_obspy
+from crustflow.formats.packed import each_plain_file, only_file
+from crustflow.formats.pick_weights import QUALITY_WEIGHTS
+from crustflow.formats.quakeml import as_quakeml, read_quakeml
 from crustflow.formats.stations import read_stations, tidy_stations
 from crustflow.formats.tables import Column, read_user_table, write_table
 from crustflow.formats.xml_files import is_xml, open_xml
 from crustflow.relocation.files.hypoinverse import (
+    DELAY_LINE,
+    LAYER_LINE,
+    PHASE_LINE,
+    STATION_LINE,
+    has_lines,
     read_archive,
     read_crust_file,
     read_delay_file,
     read_station_file,
 )
+from crustflow.relocation.files.pick_tables import CODES, keep_apart, read_pick_table
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
-from crustflow.runtime.paths import matching_files, resolve_path
+from crustflow.runtime.paths import resolve_path
 
-CODES = (
-    Column("network", "text", ("net",), required=False),
-    Column("station", "text", ("sta", "code")),
-)
-PICK_COLUMNS = (
-    Column("event_id", "text", ("id", "eventid")),
-    *CODES,
-    Column("phase", "text", ("phase_hint", "phase_type")),
-    Column("time", "time", ("pick_time", "arrival_time", "phase_time")),
-    Column("weight", required=False, default=1, limits=(0, 1e6)),
-)
 LAYER_COLUMNS = (Column("top_km", limits=(-10, 800)), Column("vp_km_s", limits=(0.1, 15)))
 DELAY_COLUMNS = (*CODES, Column("delay_s", limits=(-60, 60)))
 TRIAL_FIELDS = ["event_id", "time", "latitude", "longitude", "depth_km", "magnitude"]
@@ -49,16 +48,50 @@ class Bulletin(NamedTuple):
         for name, table in self._asdict().items():
             write_table(table, paths[name], source)
 
+    def question_places(self) -> None:
+        """Warn if the earthquakes lie among the stations only with their coordinates swapped."""
+        places = [x[["latitude", "longitude"]].dropna().to_numpy(float).T for x in self[1:]]
+        if all(one.size for one in places):
+            events, stations = (mean_position(*one) for one in places)
+            as_given, swapped = (distance_azimuth(*stations, *x)[0] for x in (events, events[::-1]))
+            if as_given > 5 and swapped < as_given / 4:
+                log.warning(
+                    "The earthquakes lie %.0f degrees from the stations. Latitude and longitude "
+                    "look swapped in one of the two.",
+                    as_given,
+                )
+
+
+def _weigh(catalog: Any, form: str, quality_weights: Sequence[float]) -> None:
+    """Put into each arrival the factor that its format means."""
+    for event in catalog:
+        picks = {pick.resource_id: pick for pick in event.picks}
+        for arrival in (one for origin in event.origins for one in origin.arrivals):
+            if form == "HYPODDPHA":  # A minus marks a pick that must be kept.
+                arrival.time_weight = abs(arrival.time_weight)
+            elif form == "NORDIC":  # ObsPy gives the last locator's weight, in tenths.
+                extra = getattr(picks.get(arrival.pick_id), "extra", {})
+                code = int(extra.get("nordic_pick_weight", {}).get("value") or 0)
+                arrival.time_weight = quality_weights[code] if code < 4 else 0.0
+
 
 def _read_one(file: Path, quality_weights: Sequence[float]) -> tuple[pd.DataFrame, pd.DataFrame]:
-    if is_xml(file):
-        with open_xml(file, "QuakeML", np.inf) as stream:
-            return read_quakeml(stream, str(file))
-    with file.open("rb") as stream:
-        first_line = stream.readline(2000).lower()
-    if b"phase" in first_line or b"," in first_line or file.suffix.lower() == ".csv":
-        return read_user_table(file, PICK_COLUMNS), pd.DataFrame(columns=TRIAL_FIELDS)
-    return read_archive(file, quality_weights)
+    def own(file: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
+        if is_xml(file):
+            with open_xml(file, "QuakeML", np.inf) as stream:
+                return read_quakeml(stream, str(file), quality_weights)
+        # A day without earthquakes may leave an empty file, which is an archive of no events.
+        if has_lines(file, PHASE_LINE) or (
+            file.stat().st_size < 100 and not file.read_bytes().strip()
+        ):
+            return read_archive(file, quality_weights)
+        return read_pick_table(file, quality_weights), pd.DataFrame(columns=TRIAL_FIELDS)
+
+    def converted(form: str, catalog: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+        _weigh(catalog, form, quality_weights)
+        return read_quakeml(as_quakeml(catalog), str(file), quality_weights)
+
+    return own_or_obspy(file, "event", own, converted)
 
 
 def require_distinct(events: pd.DataFrame, origin: str) -> None:
@@ -71,16 +104,16 @@ def require_distinct(events: pd.DataFrame, origin: str) -> None:
 
 
 def read_picks(
-    pattern: str | Path, quality_weights: Sequence[float] = (1, 0.75, 0.5, 0.25)
+    pattern: str | Path, quality_weights: Sequence[float] = QUALITY_WEIGHTS
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The picks in CSV, QuakeML or HYPOINVERSE archive files, and any events that they hold."""
-    parts = [_read_one(file, quality_weights) for file in matching_files(str(pattern))]
-    parts = [part for part in parts if len(part[0])]
+    """The picks in files of any format, and any events that they hold."""
+    parts = [(file.name, *_read_one(file, quality_weights)) for file in each_plain_file(pattern)]
+    parts = [part for part in parts if len(part[1])]
     if not parts:
         raise InputError(f"{pattern}: holds no picks. Check data.picks.")
-    picks, events = (pd.concat(tables, ignore_index=True) for tables in zip(*parts, strict=True))
-    require_distinct(events, str(pattern))
-    return picks, events
+    names, picks, events = zip(*parts, strict=True)
+    require_distinct(pd.concat(events), str(pattern))
+    return keep_apart(names, picks, events, str(pattern))
 
 
 def with_catalogue(
@@ -96,18 +129,30 @@ def with_catalogue(
 
 
 def read_station_places(pattern: str | Path) -> pd.DataFrame:
-    """The stations of StationXML, a table or a HYPOINVERSE `.sta` file."""
-    file = resolve_path(pattern)
-    if file.suffix.lower() == ".sta":
-        return tidy_stations(read_station_file(file))
+    """The stations of a HYPOINVERSE station file, or of any files that `read_stations` takes."""
+    if all(has_lines(file, STATION_LINE) for file in each_plain_file(pattern)):
+        tables = [read_station_file(file) for file in each_plain_file(pattern)]
+        if tables:
+            return tidy_stations(pd.concat(tables, ignore_index=True))
     return read_stations(pattern).stations
 
 
+def _table_or_fixed(
+    path: str | Path, columns: Sequence[Column], suffix: str, line: Any, read: Any, skip: int = 0
+) -> pd.DataFrame:
+    """A table, or else HYPOINVERSE's file, which has no column names."""
+    try:
+        return read_user_table(path, columns)
+    except InputError:
+        file = only_file(resolve_path(path))
+        if file.suffix.lower() != suffix and not has_lines(file, line, skip):
+            raise
+    return read(file)
+
+
 def read_layers(path: str | Path) -> pd.DataFrame:
-    """Flat layers from 0 km down, from a table or a HYPOINVERSE `.crh` file."""
-    file = resolve_path(path)
-    is_crust = file.suffix.lower() == ".crh"
-    layers = read_crust_file(file) if is_crust else read_user_table(path, LAYER_COLUMNS)
+    """Flat layers from 0 km down, from a table or a HYPOINVERSE crust file."""
+    layers = _table_or_fixed(path, LAYER_COLUMNS, ".crh", LAYER_LINE, read_crust_file, skip=1)
     top = layers["top_km"].to_numpy()
     if not len(top) or top[0] > 0 or (np.diff(top) <= 0).any():
         raise InputError(f"{path}: top_km must start at 0 and rise from each layer to the next.")
@@ -120,12 +165,10 @@ def read_layers(path: str | Path) -> pd.DataFrame:
 
 
 def read_station_delays(path: str | Path | None) -> pd.DataFrame | None:
-    """P delays from a table or a HYPOINVERSE `.del` file."""
+    """P delays from a table or a HYPOINVERSE delay file."""
     if path is None:
         return None
-    file = resolve_path(path)
-    is_fixed = file.suffix.lower() == ".del"
-    delays = read_delay_file(file) if is_fixed else read_user_table(path, DELAY_COLUMNS)
+    delays = _table_or_fixed(path, DELAY_COLUMNS, ".del", DELAY_LINE, read_delay_file)
     delays = delays.drop_duplicates()
     if (twice := delays.duplicated(["network", "station"])).any():
         raise InputError(f"{path}: {delays['station'][twice].iloc[0]} has two different delays.")

@@ -5,17 +5,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import obspy
 import pandas as pd
 
 from crustflow.config.data import DataSettings
 from crustflow.formats.channels import Channel
 from crustflow.formats.events import no_events, read_events
+from crustflow.formats.obspy_files import read_with_obspy
+from crustflow.formats.packed import each_plain_file
 from crustflow.formats.stations import Metadata, read_stations
-from crustflow.formats.xml_files import is_xml
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
-from crustflow.runtime.paths import matching_files
 from crustflow.sources.local import index_files
 
 GAIN_HZ = np.array([0.02])
@@ -24,8 +23,8 @@ CODES = ["network", "station", "location", "channel"]
 
 def _stage_gains(files: Iterable[Path]) -> dict[tuple[Any, ...], float]:
     gains = {}
-    for file in filter(is_xml, files):
-        for network in obspy.read_inventory(str(file), format="STATIONXML"):
+    for _, inventory in filter(None, (read_with_obspy(file, "inventory") for file in files)):
+        for network in inventory:
             for station, channel in ((one, channel) for one in network for channel in one):
                 try:
                     value = channel.response.get_evalresp_response_for_frequencies(
@@ -40,12 +39,14 @@ def _stage_gains(files: Iterable[Path]) -> dict[tuple[Any, ...], float]:
 
 
 def with_stage_gains(channels: pd.DataFrame, files: Iterable[Path]) -> pd.DataFrame:
-    """Channels whose gains are those of their whole chain of stages in the StationXML files.
+    """Channels whose gains are those of their whole chain of stages in these files.
 
     A stated sensitivity can be some percent off, and compliance would take all of that error.
     """
     gains, channels = _stage_gains(files), channels.copy()
     for label, row in channels.iterrows():
+        if not abs(row["gain"]) > 0:
+            continue
         stated = abs(Channel(*row[list(Channel._fields)]).response(GAIN_HZ)[0])
         ratio = gains.get((*row[CODES], row["start"]), stated) / stated
         if 0.8 < ratio < 1.25:
@@ -71,5 +72,5 @@ def read_local_seafloor(data: DataSettings) -> tuple[Metadata, pd.DataFrame, lis
     listed = set(zip(stations["network"], stations["station"], strict=True))
     if unlisted := sorted({".".join(row[:2]) for row in rows if row[:2] not in listed}):
         log.warning("Not used, as data.stations lacks them: %s.", ", ".join(unlisted))
-    channels = with_stage_gains(channels, matching_files(data.stations))
+    channels = with_stage_gains(channels, each_plain_file(data.stations))
     return Metadata(stations, channels), events, rows
