@@ -91,7 +91,9 @@ def test_a_station_code_is_never_a_path_or_a_command(tmp_path, code, caplog):
         write_miniseed(stream[:1], tmp_path / "records/odd.mseed")
         write_sac(stream[0], tmp_path / "records/odd.sac")
         # libmseed takes the spaces out of a code.
-    assert {row[1] for row in read_local_data(DataSettings(**data)).waveforms} - {"AB"} == {"1E05"}
+        assert {row[1] for row in read_local_data(DataSettings(**data)).waveforms} - {"AB"} == {
+            "1E05"
+        }
         assert "Skipped 2 files" in caplog.text
     write_inventory(tmp_path / "odd.xml", [])
     text = (tmp_path / "odd.xml").read_text().replace("1E05", code.replace("<", "&lt;"))

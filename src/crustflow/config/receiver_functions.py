@@ -17,7 +17,7 @@ class RecordSettings(Settings):
         55, 20, 600, "s", "A record that ends or breaks off after this is used as far as it goes."
     )
     find_p: bool = setting(
-        True, "Cut a record around the P found on it, if that is clear and over 6 s off."
+        True, "Cut a record around the P found on it, if that is over 6 s early or 10 s late."
     )
     sample_rate_hz: float = quantity(20, 2, 100, "Hz", "The rate all records are brought to.")
     highpass_hz: float = quantity(0.05, 0, 2, "Hz", "Corner of the zero-phase high-pass; 0 is off.")

@@ -107,7 +107,7 @@ class RelocationSettings(Settings):
     vpvs: float = quantity(1.73, 1.2, 3, "", "The ratio of S to P times, and of their delays.")
     s_weight: float = quantity(0.5, 0, 10, "", "The factor on the weight of each S pick.")
     quality_weights: tuple[float, float, float, float] = quantity(
-        (1, 0.75, 0.5, 0.25), 0, 10, "", "Weights of a HYPOINVERSE archive's codes 0 to 3."
+        (1, 0.75, 0.5, 0.25), 0, 10, "", "Weights of the picks' quality codes 0 to 3."
     )
     distance_weighting: DistanceWeighting | None = setting(None, "Off unless given.")
     residual_weighting: ResidualWeighting | None = setting(None, "Off unless given.")

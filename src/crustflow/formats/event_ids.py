@@ -8,6 +8,8 @@ import pandas as pd
 def short_id(resource_id: str) -> str:
     """The catalogue's own identifier, or nothing where ObsPy made up a random one."""
     named = re.search(r"(?:eventid|evid)=([\w.-]+)", resource_id, re.IGNORECASE)
+    # ObsPy ends the identifiers of ndk and CMTSOLUTION files alike.
+    resource_id = resource_id.removesuffix("/event")
     last = named.group(1) if named else re.split(r"[/=]", resource_id)[-1]
     return "" if re.fullmatch(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", last) else last
 

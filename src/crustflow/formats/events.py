@@ -45,8 +45,9 @@ def no_events() -> pd.DataFrame:
 def _quakeml_events(stream: IO[bytes], origin: str) -> pd.DataFrame:
     events = read_origins(stream, origin)
     placed = events[["time", "latitude", "longitude"]].notna().all(axis=1)
+    placed &= events["latitude"].abs() <= 90  # NonLinLoc may give a grid's coordinates.
     for name in events.loc[~placed, "public_id"]:
-        log.warning("Event %s has no time and place, and is skipped.", name)
+        log.warning("Event %s has no time and place on the globe, and is skipped.", name)
     return tidy_events(events[placed].drop(columns="public_id"))
 
 

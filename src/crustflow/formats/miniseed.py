@@ -4,11 +4,13 @@ Building ObsPy's traces takes several times as long as decoding an event's recor
 """
 
 import re
+from io import BytesIO
 from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
+import obspy
 from pymseed import MiniSEEDError, MS3TraceList
 
 from crustflow.runtime.arrays import Array
@@ -22,6 +24,9 @@ DATA_RECORD = re.compile(
 )
 VOLUME = re.compile(rb"\d{6}V ")
 RECORD_3 = re.compile(rb"MS\x03.{9}[\0-\x17][\0-\x3b].{26}FDSN:", re.DOTALL)
+BLOCKETTE_COUNT = 39
+# A station, and the times between which its samples are asked for.
+Wanted = tuple[str, float, float] | None
 
 
 class Run(NamedTuple):
@@ -91,28 +96,57 @@ def _codes(source: str) -> tuple[str, str, str, str]:
     return network, station, location.strip("- "), "".join(channel).strip()
 
 
-def read_runs(
-    path: str | Path, piece: tuple[int, int], wanted: tuple[str, float, float] | None = None
-) -> list[Run]:
+def _libmseed_runs(content: bytes, wanted: Wanted) -> list[Run]:
+    options = {"unpack_data": True, **_selection(*wanted)} if wanted else {}
+    listed = MS3TraceList.from_buffer(content, skip_not_data=True, **options)
+    return [
+        Run(
+            *_codes(source.sourceid),
+            (run.starttime + 500) // 1000,
+            (run.endtime + 500) // 1000,
+            run.samprate,
+            run.np_datasamples.copy() if wanted else None,
+        )
+        for source in listed
+        for run in source
+        if run.samprate > 0 and run.samplecnt > 0 and run.sampletype != "t"  # Not a log.
+    ]
+
+
+def _obspy_runs(content: bytes, wanted: Wanted) -> list[Run]:
+    traces = obspy.read(BytesIO(content), "MSEED", headonly=not wanted)
+    return [
+        Run(
+            head.network,
+            head.station,
+            head.location.strip("- "),
+            head.channel,
+            head.starttime.ns // 1000,
+            head.endtime.ns // 1000,
+            head.sampling_rate,
+            counts if wanted else None,
+        )
+        for head, counts in ((trace.stats, trace.data) for trace in traces)
+        if head.sampling_rate > 0 and head.npts > 0 and counts.dtype.kind != "S"
+    ]
+
+
+def read_runs(path: str | Path, piece: tuple[int, int], wanted: Wanted = None) -> list[Run]:
     """The runs in one piece: all without samples, or those of a station between two times."""
     with Path(path).open("rb") as file:
         file.seek(piece[0])
         content = file.read(piece[1])
-    options = {"unpack_data": True, **_selection(*wanted)} if wanted else {}
+    is_version_2 = DATA_RECORD.match(content) is not None
+    # ObsPy is slower, but also takes noise records, a broken last one, and those of old volumes
+    # that do not state their length.
     try:
-        listed = MS3TraceList.from_buffer(content, skip_not_data=True, **options)
-        return [
-            Run(
-                *_codes(source.sourceid),
-                (run.starttime + 500) // 1000,
-                (run.endtime + 500) // 1000,
-                run.samprate,
-                run.np_datasamples.copy() if wanted else None,
-            )
-            for source in listed
-            for run in source
-            if run.samprate > 0 and run.samplecnt > 0 and run.sampletype != "t"  # Not a log.
-        ]
+        if not is_version_2 or content[BLOCKETTE_COUNT : BLOCKETTE_COUNT + 1] != b"\0":
+            return _libmseed_runs(content, wanted)
     except (MiniSEEDError, UnicodeDecodeError) as error:
-        cause = str(error).splitlines()[-1]
+        if not is_version_2:
+            raise RejectedRecord("unreadable_file", f"{path}: {error}") from None
+    try:
+        return _obspy_runs(content, wanted)
+    except Exception as error:  # ObsPy raises many kinds for one cause.
+        cause = str(error).strip().rpartition("\n")[2]
         raise RejectedRecord("unreadable_file", f"{path}: {cause}") from None

@@ -28,9 +28,10 @@ from crustflow.teleseisms.sensors import (
 )
 from crustflow.teleseisms.timing import (
     SEARCH_S,
-    Onset,
     find_onset,
     horizontal_lags,
+    is_far_off,
+    is_shared,
     judge_lags,
     moves_like_p,
     stamp_skew,
@@ -48,14 +49,14 @@ GEOMETRY = {
 class Record(NamedTuple):
     """Z, R and T (rows) of one event. Not `oriented` means that the azimuths are a guess.
 
-    Time zero is the predicted P or, if the record was `recut`, the `onset` found on it.
+    Time zero is the predicted P or, if the record was `recut`, the P found `offset_s` after it.
     """
 
     motion: Array
     sensor: str
     oriented: bool
     skew_s: tuple[float, float] = (0, 0)
-    onset: Onset = Onset()
+    offset_s: float = np.nan
     recut: bool = False
 
 
@@ -155,21 +156,22 @@ def _timed_record(
     p_time_s: float,
     back_azimuth_deg: float,
     settings: RecordSettings,
+    depth_km: float,
 ) -> Record:
     """The record around the predicted P, or around the P found on it if that is far off."""
-    onset = Onset()
+    offset_s = np.nan
     with suppress(RejectedRecord):
         steepest = sensor[choose_components(sensor, epochs, p_time_s)[0]]
         if near := _touching(steepest, p_time_s, SEARCH_S):
-            onset = find_onset(near, p_time_s, settings.snr_band_hz)
-    if onset.is_far_off and settings.find_p:
+            offset_s = find_onset(near, p_time_s, settings.snr_band_hz)
+    if is_far_off(offset_s, depth_km) and settings.find_p:
         with suppress(RejectedRecord):
-            found_s = p_time_s + onset.offset_s
+            found_s = p_time_s + offset_s
             record = _sensor_record(sensor, epochs, found_s, back_azimuth_deg, settings)
             if moves_like_p(record.motion, _time_axis(settings)):
-                return record._replace(onset=onset, recut=True)
+                return record._replace(offset_s=offset_s, recut=True)
     record = _sensor_record(sensor, epochs, p_time_s, back_azimuth_deg, settings)
-    return record._replace(onset=onset)
+    return record._replace(offset_s=offset_s)
 
 
 def prepare_record(
@@ -179,6 +181,7 @@ def prepare_record(
     back_azimuth_deg: float,
     settings: RecordSettings,
     selection: SelectionSettings,
+    depth_km: float = np.nan,
 ) -> Record:
     """The record of the best-ranked sensor that has a sound one, or the best one's rejection."""
     first_s, last_s = settings.window_s[0] + SEARCH_S[0], settings.window_s[1] + SEARCH_S[1]
@@ -186,7 +189,7 @@ def prepare_record(
     failures = []
     for sensor in ranked_sensors(segments, selection):
         try:
-            return _timed_record(sensor, epochs, p_time_s, back_azimuth_deg, settings)
+            return _timed_record(sensor, epochs, p_time_s, back_azimuth_deg, settings, depth_km)
         except RejectedRecord as failure:
             failures.append(failure)
     raise next((one for one in failures if one.reason != "no_data"), RejectedRecord("no_data"))
@@ -198,7 +201,7 @@ def _timing_notes(
     """As `judge_lags`, with what rf.csv should say of each record. The station gets a warning."""
     skew_s = np.reshape([record.skew_s for record in records], (-1, 2))
     mistimed, usual_s = judge_lags(lag_s, snr, skew_s)
-    if recut := [record.onset.offset_s for record in records if record.recut]:
+    if recut := [record.offset_s for record in records if record.recut]:
         log.warning(
             "%s: on %d of %d records P is far from its predicted time (median %+.1f s), so they "
             "are cut around the P found. Check the clock and the origin times.",
@@ -218,7 +221,7 @@ def _timing_notes(
     for record, is_mistimed, lag in zip(records, mistimed, lag_s, strict=True):
         said = [f"horizontals are {lag:+.2f} s from the vertical" if is_mistimed else trailing]
         if record.recut:
-            said.append(f"cut around the P found {record.onset.offset_s:+g} s from its prediction")
+            said.append(f"cut around the P found {record.offset_s:+g} s from its prediction")
         notes.append("; ".join(filter(None, said)))
     return mistimed, usual_s, notes
 
@@ -236,13 +239,20 @@ def prepare_station(
     reasons, details = pairs["reason"].tolist(), [""] * len(pairs)
     p_time_s, back_azimuth = epoch_seconds(pairs["p_time"]), pairs["back_azimuth_deg"].to_numpy()
     records: dict[int, Record] = {}
+
+    def prepare(row: int, depth_km: float) -> Record:
+        ray = p_time_s[row], back_azimuth[row]
+        return prepare_record(archive, epochs, *ray, settings, selection, depth_km)
+
     for row in np.flatnonzero(pairs["reason"] == "").tolist():
         try:
-            records[row] = prepare_record(
-                archive, epochs, p_time_s[row], back_azimuth[row], settings, selection
-            )
+            records[row] = prepare(row, pairs["depth_km"].iloc[row])
         except RejectedRecord as failure:
             reasons[row], details[row] = failure.reason, failure.detail
+    far_s = [record.offset_s for record in records.values() if is_far_off(record.offset_s)]
+    for row, record in records.items():  # What looked like a depth phase may be the clock.
+        if not record.recut and is_far_off(record.offset_s) and is_shared(record.offset_s, far_s):
+            records[row] = prepare(row, np.nan)
 
     time = _time_axis(settings)
     motion = np.array([record.motion for record in records.values()]).reshape(-1, 3, time.size)
@@ -252,7 +262,7 @@ def prepare_station(
     mistimed, usual_s, said = _timing_notes(list(records.values()), lag_s, snr, code)
     offsets, notes = np.full(len(pairs), np.nan), list(pairs.get("note", [""] * len(pairs)))
     for (row, record), note in zip(records.items(), said, strict=True):
-        offsets[row] = record.onset.offset_s
+        offsets[row] = record.offset_s
         notes[row] = "; ".join(filter(None, [notes[row], note]))
     product = xr.Dataset(
         {

@@ -1,7 +1,6 @@
 """Times that are off: P away from its prediction, and components that disagree with each other."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,25 +14,32 @@ REACH_S = 27.0
 # An onset's strength is the rms of the 5 s after it over that of the 20 s before, or at least 6 s.
 SIGNAL_S, NOISE_S, LEAST_NOISE_S = 5.0, 20.0, 6.0
 SEARCH_S = (-REACH_S - NOISE_S, REACH_S + SIGNAL_S)
-LEAST_STRENGTH, CLEAR_STRENGTH = 3.0, 5.0
+QUIET_STRENGTH, LEAST_STRENGTH, CLEAR_STRENGTH = 1.6, 3.0, 5.0
 # Travel-time residuals, slow beginnings and centroid times stay within this.
 USUAL_OFFSET_S = 6.0
+# A record is cut again only beyond these. Up to the second, every later step still finds its P.
+KEPT_OFFSETS_S = (-USUAL_OFFSET_S, 10.0)
+# The delays of pP and sP, for each km of depth.
+DEPTH_PHASES_S_KM = (0.2, 0.5)
 LEAST_P_CORRELATION = 0.5
 # Direct P is on all components at once, to within this.
 SAME_TIME_S, MOST_LAG_S = 0.25, 4.0
 LEAST_AGREEING, LEAST_LAG_SNR = 4, 3.0
 
 
-class Onset(NamedTuple):
-    """P as found on a record, in seconds after its prediction. NaN if none stands out."""
+def is_far_off(offset_s: float, depth_km: float = np.nan) -> bool:
+    """Whether an arrival this long after the predicted P calls for a new cut.
 
-    offset_s: float = np.nan
-    strength: float = 0.0
+    With the earthquake's depth, one that may be pP or sP does not.
+    """
+    first_s, last_s = DEPTH_PHASES_S_KM[0] * depth_km - 3, DEPTH_PHASES_S_KM[1] * depth_km + 3
+    is_late = offset_s > KEPT_OFFSETS_S[1] and not first_s <= offset_s <= last_s
+    return offset_s < KEPT_OFFSETS_S[0] or is_late
 
-    @property
-    def is_far_off(self) -> bool:
-        """Whether P is clear, and further from its prediction than the Earth would put it."""
-        return abs(self.offset_s) > USUAL_OFFSET_S and self.strength >= CLEAR_STRENGTH
+
+def is_shared(offset_s: float, others_s: Sequence[float]) -> bool:
+    """Whether enough of a station's other records are off by as much to blame its clock."""
+    return sum(abs(other - offset_s) < USUAL_OFFSET_S / 2 for other in others_s) >= LEAST_AGREEING
 
 
 def _causal_band(counts: Array, rate_hz: float, band_hz: tuple[float, float]) -> Array:
@@ -53,17 +59,17 @@ def _change_point(energy: Array) -> int:
     return int(np.where(after > before, cost, np.inf).argmin()) + 1
 
 
-def find_onset(vertical: Sequence[Segment], p_time_s: float, band_hz: tuple[float, float]) -> Onset:
-    """The first strong arrival within REACH_S of the predicted time."""
+def find_onset(vertical: Sequence[Segment], p_time_s: float, band_hz: tuple[float, float]) -> float:
+    """Seconds from the predicted time to the first strong arrival. NaN if none stands out."""
     ends = [(x.start_s, x.start_s + (x.counts.size - 1) / x.sample_rate_hz) for x in vertical]
     start_s = max(p_time_s + SEARCH_S[0], min(first for first, _ in ends))
     end_s = min(p_time_s + SEARCH_S[1], max(last for _, last in ends))
     if end_s - start_s < LEAST_NOISE_S + 2 * SIGNAL_S:
-        return Onset()
+        return np.nan
     try:
         window = cut_window(vertical, start_s, end_s)
     except RejectedRecord:
-        return Onset()
+        return np.nan
     rate = window.sample_rate_hz
     energy = _causal_band(window.counts, rate, band_hz) ** 2
     total = np.concatenate([[0], np.cumsum(energy)])
@@ -71,18 +77,24 @@ def find_onset(vertical: Sequence[Segment], p_time_s: float, band_hz: tuple[floa
     at = np.arange(least, energy.size - signal)
     at = at[window.start_s + at / rate >= p_time_s - REACH_S - SIGNAL_S]
     if not at.size or not total[-1] > 0:
-        return Onset()
+        return np.nan
     first = np.maximum(at - noise, 0)
     before = np.maximum((total[at] - total[first]) / (at - first), 1e-12 * energy.max())
     strength = np.sqrt((total[at + signal] - total[at]) / signal / before)
     strong = np.flatnonzero(strength >= max(LEAST_STRENGTH, strength.max() / 4))
     if not strong.size:
-        return Onset()
+        return np.nan
     # The first strong window has the onset near its end.
     near = slice(max(0, at[strong[0]] - signal), at[strong[0]] + round(1.5 * signal))
     onset = near.start + _change_point(energy[near])
     offset_s = round(window.start_s + onset / rate - p_time_s, 2)
-    return Onset(offset_s, float(strength[strong[0] : strong[0] + 2 * signal].max()))
+    if abs(offset_s) <= USUAL_OFFSET_S:
+        return offset_s
+    is_clear = strength[strong[0] : strong[0] + 2 * signal].max() >= CLEAR_STRENGTH
+    # A depth phase can outshine P, so a late arrival counts only if nothing came on time.
+    on_time = strength[np.abs(window.start_s + at / rate - p_time_s + 0.5) <= 1.5]
+    is_first = offset_s < 0 or on_time.max(initial=0) < QUIET_STRENGTH
+    return offset_s if is_clear and is_first and abs(offset_s) <= REACH_S else np.nan
 
 
 def moves_like_p(motion: Array, time_s: Array) -> bool:
@@ -133,9 +145,9 @@ def judge_lags(lag_s: Array, snr: Array, skew_s: Array) -> tuple[Array, float]:
         share = 0.5 if skew.all() else 0.25
         mistimed |= group & (matches.any(axis=1).sum() >= max(2, share * len(matches)))
     others = lag_s[clear & ~mistimed]
-    usual_s = float(np.median(others)) if others.size else 0.0
+    usual_s = round(float(np.median(others)), 2) if others.size else 0.0
     if abs(usual_s) <= SAME_TIME_S or not _agreed(others, usual_s):
         return mistimed, np.nan
     if usual_s < 0:
         mistimed |= ~(clear & (np.abs(lag_s) <= SAME_TIME_S))
-    return mistimed, round(usual_s, 2)
+    return mistimed, usual_s
