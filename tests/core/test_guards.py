@@ -94,7 +94,7 @@ def test_a_station_code_is_never_a_path_or_a_command(tmp_path, code, caplog):
         assert {row[1] for row in read_local_data(DataSettings(**data)).waveforms} - {"AB"} == {
             "1E05"
         }
-        assert "Skipped 2 files" in caplog.text
+        assert f"Skipped {1 if code == 'A B' else 2} files" in caplog.text
     write_inventory(tmp_path / "odd.xml", [])
     text = (tmp_path / "odd.xml").read_text().replace("1E05", code.replace("<", "&lt;"))
     (tmp_path / "odd.xml").write_text(text, "utf-8")

@@ -73,7 +73,7 @@ def beside_picks(region: Region, bulletin: Bulletin) -> Iterator[str]:
         read_layers(settings.velocity_model),
         read_station_delays(settings.station_delays),
     )
-    if settings.slab:
+    if settings.slab and settings.slab.surface:
         read_surface(settings.slab.surface)
     reasons = match_arrivals(bulletin.picks, bulletin.stations, layers, settings, delays)["reason"]
     left_out = ", ".join(f"{n} {reason}" for reason, n in reasons.value_counts().items() if reason)

@@ -271,7 +271,7 @@ class Archive:
         touched = (self._start_s <= end_s) & (self._end_s >= start_s)
         found, failures = [], []
         parts: dict[tuple[Any, ...], list[int]] = {}
-        for row in np.flatnonzero(touched):
+        for row in np.flatnonzero(touched).tolist():
             parts.setdefault(tuple(self._parts[row]), []).append(row)
         for part, rows in parts.items():
             try:

@@ -17,7 +17,7 @@ def _undamped_rf(
     model: LayeredModel, slowness_s_km: float, time_s: Array, gaussian_a: float
 ) -> Array:
     """Through an evanescent layer R/Z has energy before P, which damping would blow up."""
-    step_s, previous = float(time_s[1] - time_s[0]), np.inf
+    step_s, previous = float(time_s[1] - time_s[0]), np.full(time_s.size, np.inf)
     length = fast_length(4 * time_s.size)
     for _ in range(DOUBLINGS):
         hz = np.fft.rfftfreq(length, step_s)
