@@ -65,6 +65,11 @@ def rf_dataset(
     return dataset
 
 
+def is_q(dataset: xr.Dataset) -> bool:
+    """Whether `radial` holds Q, which lies across the ray and so lacks direct P."""
+    return dataset.attrs.get("component") == "Q"
+
+
 def require_layout(dataset: xr.Dataset) -> None:
     """Raise an InputError unless these are receiver functions that every method can take."""
     for name in ("radial", "time", "event_id", *PER_TRACE):

@@ -39,9 +39,8 @@ class Measured(NamedTuple):
         """
         measures = facts.reindex(columns=MEASURES).astype(float)
         traces = traces.assign(
-            **{name: ("trace", measures[name].to_numpy(), {"units": "1"}) for name in MEASURES},
-            objection=("trace", facts["objection"].to_numpy(str)),
-        )
+            {name: ("trace", measures[name].to_numpy(), {"units": "1"}) for name in MEASURES}
+        ).assign(objection=("trace", facts["objection"].to_numpy(str)))
         rows = candidates.reindex(columns=CANDIDATE_COLUMNS).reset_index(drop=True)
         return cls(traces.assign_attrs(ready_made=int(ready_made)), rows)
 

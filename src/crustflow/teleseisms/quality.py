@@ -96,7 +96,7 @@ def beside_the_others(
     if clear.sum() < LEAST_TO_COMPARE:
         return measures.assign(size_ratio=np.nan, under_cover=False)
     median, size = np.median(radial[clear], 0), _rms(radial[:, _between(time_s, *SIZE_S)])
-    covered = has_slow_cover(median, time_s)
+    covered = measures["direct_p"].notna().all() and has_slow_cover(median, time_s)
     measures = measures.assign(size_ratio=size / np.median(size[clear]), under_cover=covered)
     if not covered:
         return measures

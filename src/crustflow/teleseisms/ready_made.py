@@ -173,6 +173,7 @@ def measure_files(
         for width, rows in widths_rows.items()
     ]
     table = table.join(pd.concat(measures).round(3))
+    table.loc[table["component"] == "Q", "direct_p"] = np.nan
 
     faults = {
         "short_record": table["last_s"] < time[-1] - SLACK_S,
@@ -193,6 +194,8 @@ def measure_files(
     )
     kept = table[table["reason"] == ""].sort_values(["other", "gaussian_a", "time", "event_id"])
     attrs = Station.of(station)._asdict() | {"gaussian_a": main_a}
+    if (kept["component"] == "Q").any():
+        attrs["component"] = "Q"
     product = rf_dataset(time.round(9), radial[kept.index], transverse[kept.index], kept, attrs)
     table["trace"] = pd.Series(np.arange(len(kept)), kept.index)
     candidates = table.sort_values(["time", "event_id", "other", "gaussian_a"])

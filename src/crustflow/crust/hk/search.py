@@ -14,6 +14,7 @@ from crustflow.crust.hk.grid import confidence_region, mute_direct_p, stack_grid
 from crustflow.crust.hk.mid_crust import deeper_boundary
 from crustflow.crust.hk.result import BOOTSTRAP_COLUMNS, ESTIMATES, HkResult
 from crustflow.earth.layers import PHASES, delays_per_km
+from crustflow.formats.receiver_functions import is_q
 from crustflow.runtime.arrays import Array, grid_axis
 from crustflow.runtime.seeds import random_stream
 from crustflow.teleseisms.cover import has_slow_cover
@@ -73,7 +74,7 @@ def _search(traces: ReceiverFunctions, settings: StationHkSettings, seed: int) -
     radial, slowness = traces.radial, traces.slowness_s_km
     radial = mute_direct_p(radial, time, traces.gaussian_a) if settings.mute_direct_p else radial
     latest_s = depth[-1] * delays_per_km(settings.vp_km_s, vpvs[-1], slowness).max(1)
-    missing_s = latest_s[np.nonzero(settings.weights)].max() - time[-1]
+    missing_s = latest_s[np.flatnonzero(list(settings.weights))].max() - time[-1]
     if missing_s > 0:  # What the traces do not reach counts as zero.
         more = np.arange(1, missing_s / (time[1] - time[0]) + 2)
         radial = np.pad(radial, ((0, 0), (0, more.size)))
@@ -125,7 +126,8 @@ def _doubts(traces: ReceiverFunctions, found: HkResult) -> list[str]:
     flags = {
         "wide_range": found.moho_max_km - found.moho_min_km > WIDE_KM,
         "range_at_edge": not inside and "edge" not in found.flags and len(traces) > 1,
-        "slow_cover": has_slow_cover(np.median(traces.radial, 0), traces.time_s),
+        "slow_cover": not is_q(traces.dataset)
+        and has_slow_cover(np.median(traces.radial, 0), traces.time_s),
         "deeper_candidate": len(traces) > 2 and deeper_boundary(traces, found.row(), DEEPER),
     }
     return [name for name, raised in flags.items() if raised]

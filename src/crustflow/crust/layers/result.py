@@ -79,10 +79,11 @@ class LayersResult(Result):
             return summary(self.station, self.source, "no receiver function to search")
         moho = ranged((self.moho_km, self.moho_min_km, self.moho_max_km), 1, " km")
         mcd = ranged((self.mcd_km, self.mcd_min_km, self.mcd_max_km), 1, " km")
+        flags, inside = (", ".join(one) or "none" for one in (self.flags, self.mcd_flags))
         return summary(
             self.station,
             self.source,
             f"Moho {moho}, mid-crustal discontinuity {mcd}",
-            f"flags: {', '.join(self.flags) or 'none'}; inside the crust: {', '.join(self.mcd_flags) or 'none'}",
+            f"flags: {flags}; inside the crust: {inside}",
             f"fits {self.fit_percent:g} % of the stack of {self.n_rf} receiver functions",
         )

@@ -23,6 +23,8 @@ SHAPE_KM, SHAPE_VPVS = 0.6, 0.012
 # A cover is slow if it is ice, or if its Vs is below this and it delays Ps by this much.
 SLOW_VS_KM_S, SLOW_DELAY_S = 2.2, 0.12
 LEAST_PERIODS, LEAST_END_S = 3, 12.0
+# A flatter ray, from nearer than about 19 degrees, may not cross the fastest mantle that is tried.
+MOST_SLOWNESS_S_KM = 0.11
 
 
 def fit_crusts(
@@ -33,6 +35,7 @@ def fit_crusts(
     A station with nothing to fit has only its attributes.
     """
     traces = receiver_functions.one_width()
+    traces = traces.select(traces.slowness_s_km < MOST_SLOWNESS_S_KM)
     attrs = traces.dataset.attrs | {"n_rf": len(traces)}
     if not len(traces) or traces.time_s[-1] < LEAST_END_S:
         return xr.Dataset(attrs=attrs)

@@ -9,6 +9,7 @@ import xarray as xr
 from crustflow.config.moho import MohoSettings, StationMohoSettings
 from crustflow.crust.moho.neighbours import borrow
 from crustflow.earth.plane import Plane
+from crustflow.formats.receiver_functions import is_q
 from crustflow.formats.stations import Station
 from crustflow.formats.units import with_units
 from crustflow.runtime.arrays import Array, grid_axis
@@ -27,7 +28,7 @@ HIGH_GROUND_M, THIN_KM, ICE_RELIEF = 2000.0, 30.0, 2 / 3
 LOWEST_LAND_M = -450.0
 # The best grade that each flag allows, and what would help.
 FLAGS = {
-    "no_records": ("C", "No usable receiver function: rf.csv gives the reasons."),
+    "no_records": ("C", "No usable receiver function from beyond 19 degrees: see rf.csv."),
     "under_water": ("C", "The crusts have no water layer: use the seafloor product."),
     "poor_fit": ("C", "No flat crust fits the stack: check polarity, orientation and the traces."),
     "thin_under_high_ground": (
@@ -40,6 +41,7 @@ FLAGS = {
     "from_neighbours": ("B", "The depth rests on nearby stations: add events at this one."),
     "few_records": ("B", "Too few traces to measure their noise: add events."),
     "short_traces": ("B", "The traces end before the Moho's multiples: use longer ones."),
+    "q_component": ("B", "The angle by which Q was rotated is a guess: use radial traces."),
     "edge": ("B", "The depth is at the end of the search: widen moho.depth_km."),
 }
 
@@ -107,10 +109,6 @@ def _estimates(fit: xr.Dataset, weights: Array) -> dict[str, Any]:
     }
 
 
-def _rms(weights: Array, *values: Array) -> list[float]:
-    return [float(np.sqrt(weights @ np.nan_to_num(one) ** 2)) for one in values]
-
-
 def _with_grade(fit: xr.Dataset, row: dict[str, Any], raised: dict[str, Any]) -> xr.Dataset:
     flags = [name for name in FLAGS if raised.get(name)]
     resolved = row.get("probability", 0) >= B_PROBABILITY
@@ -145,13 +143,12 @@ def grade_station(
     away = mass * (np.abs(DEPTH_KM - depth) > 2 * WITHIN_KM)
     weights = chances * (bells @ window) + 1e-12 * (chances + 1e-30)
     weights /= weights.sum()
-    row = _estimates(fit, weights) | {
+    squares = (drawn_km - depth) ** 2 + fit["moho_deviation_km"].values ** 2
+    row: dict[str, Any] = _estimates(fit, weights) | {
         "moho_km": round(depth, 1),
         "moho_min_km": round(low, 1),
         "moho_max_km": round(high, 1),
-        "moho_error_km": round(
-            np.hypot(*_rms(weights, drawn_km - depth, fit["moho_deviation_km"].values)), 2
-        ),
+        "moho_error_km": round(float(np.sqrt(weights @ np.nan_to_num(squares))), 2),
         "probability": round(mass @ window, 3),
         "own_probability": round(own @ window, 3),
         "rival_moho_km": round(_best(away)[0], 1) if away.sum() > 1 - LEVEL else np.nan,
@@ -173,6 +170,7 @@ def grade_station(
         "from_neighbours": row["own_probability"] < OWN_PROBABILITY and share > 0.1,
         "few_records": fit.attrs["n_rf"] < LEAST_RECORDS,
         "short_traces": max(ps, ppps) > fit["time"].values[-1],
+        "q_component": is_q(fit),
         "edge": np.abs(np.subtract(settings.depth_km, depth)).min() < 1,
     }
     densities = {"probability_per_km": mass, "own_per_km": own, "neighbours_per_km": share * theirs}

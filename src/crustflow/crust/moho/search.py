@@ -107,8 +107,8 @@ def find_peaks(
     fitter = Fitter(Prior(settings, dispersion=False), waveforms)
     covers = _covers(fitter)
     # A Moho changes the fit of a cover, so one that trails now may still win.
-    slow = covers.take(covers.crusts.cover != c.ROCK)
-    slow = _distinct(slow.take(slow.log_evidence > covers.log_evidence.max() - 12), 2).crusts
+    soft = covers.take(covers.crusts.cover != c.ROCK)
+    slow = _distinct(soft.take(soft.log_evidence > covers.log_evidence.max() - 12), 2).crusts
     plain = fitter.prior.typical(c.ROCK, c.NO_MOHO)
     plain.values[:, c.AMPLITUDE] = covers.crusts.values[0, c.AMPLITUDE]
     likely, best_is_slow = (

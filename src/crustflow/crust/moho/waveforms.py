@@ -5,6 +5,7 @@ from scipy.linalg import toeplitz
 from scipy.ndimage import gaussian_filter1d
 
 from crustflow.crust.moho.crusts import AMPLITUDE, FADING, Crusts, reflectors_of
+from crustflow.formats.receiver_functions import is_q
 from crustflow.forward.many_models import spectral_ratios
 from crustflow.forward.pulses import fast_length, gaussian, pulse_height
 from crustflow.forward.stacked_rf import StackPredictor, pulses_of
@@ -23,6 +24,8 @@ LEAST_NOISE = 0.008
 WEAKEST = 0.02
 # The multiples of a real Moho fade, and FADING is their loss in nepers at this lag.
 FADING_S = 15.0
+# The Vp of iasp91, by which rf rotates to L and Q.
+SURFACE_VP_KM_S = 5.8
 
 
 def _widened(traces: Array, step_s: float, own_a: float, gaussian_a: float) -> Array:
@@ -84,6 +87,8 @@ class Waveforms:
         self.group_weights = shares.sum(1)
         shares /= self.group_weights[:, None]
         self.slowness_s_km, self.stacks = shares @ traces.slowness_s_km, shares @ radial
+        incidence = np.arcsin(SURFACE_VP_KM_S * self.slowness_s_km)[:, None]
+        self._tilt = np.tan(incidence) if is_q(traces.dataset) else None
 
         # One pulse serves all groups, as only its shape at long periods differs among traces.
         pulse = np.interp(np.arange(0, 10, step_s), lags, np.average(pulses, 0, weights))
@@ -105,6 +110,8 @@ class Waveforms:
     def predict(self, crusts: Crusts) -> Array:
         """The stacks in 1/s over (crust, group, time)."""
         ratios = spectral_ratios(reflectors_of(crusts), self.slowness_s_km, self._omega)
+        if self._tilt is not None:
+            ratios = (ratios - self._tilt) / (1 + ratios * self._tilt)
         parts = ratios.view(float).reshape(-1, len(self._basis))
         x, late = crusts.values, np.maximum(self.time_s, 0) / FADING_S
         gain = np.exp((x[:, [AMPLITUDE]] - x[:, [FADING]] * late).clip(-9, 3))
