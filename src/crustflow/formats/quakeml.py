@@ -22,6 +22,8 @@ NUMBERS = ["latitude", "longitude", "depth_km", "magnitude"]
 ORIGIN_FIELDS = ["public_id", "event_id", "time", *NUMBERS]
 PICK_FIELDS = ["event_id", "network", "station", "phase", "time", "weight"]
 ROOT_ID = "smi:local/crustflow"
+# Best first. Mwp and the like are estimates from P alone, which fall short for great earthquakes.
+MOMENT_MAGNITUDES = ("mww", "mw", "mwc", "mwb", "mwr")
 
 
 def _preferred(event: Any, kind: str) -> Any:
@@ -51,14 +53,23 @@ def _picks_of(event: Any) -> Iterator[tuple[str, str, str, str, float]]:
         )
 
 
+def _magnitude(event: Any) -> float:
+    """The preferred magnitude, else Mw, else the largest: the other scales saturate."""
+    wanted = _text(event, "preferredMagnitudeID")
+    stated = [one for one in event.iterfind("{*}magnitude") if _text(one, "mag", "value")]
+    chosen = [one for one in stated if one.get("publicID") == wanted] or [
+        one for kind in MOMENT_MAGNITUDES for one in stated if _text(one, "type").lower() == kind
+    ]
+    return max((float(_text(one, "mag", "value")) for one in chosen[:1] or stated), default=np.nan)
+
+
 def origin_row(event: Any) -> tuple[Any, ...]:
     """The ORIGIN_FIELDS of an event element, from its preferred origin and magnitude."""
     origin, name = _preferred(event, "origin"), event.get("publicID", "")
     texts = [_text(origin, key, "value") for key in ("latitude", "longitude", "depth")]
-    texts.append(_text(_preferred(event, "magnitude"), "mag", "value"))
-    latitude, longitude, depth_m, magnitude = (float(text or "nan") for text in texts)
+    latitude, longitude, depth_m = (float(text or "nan") for text in texts)
     time = _text(origin, "time", "value")
-    return name, short_id(name), time, latitude, longitude, depth_m / 1000, magnitude
+    return name, short_id(name), time, latitude, longitude, depth_m / 1000, _magnitude(event)
 
 
 def origin_table(rows: Iterable[tuple[Any, ...]]) -> pd.DataFrame:
