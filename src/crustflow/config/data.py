@@ -77,7 +77,9 @@ class DataSettings(Settings):
         "An ObsPy name or a URL, or a map from network to either (`*` for all other networks).",
     )
     event_provider: str | None = setting(
-        None, "The event service: by default `provider` when that is one URL, otherwise USGS."
+        None,
+        "The event service: by default `provider` when that is one URL, otherwise USGS, or the "
+        "ISC for picks.",
     )
     waveforms: Paths | None = setting(None, "Files, folders or globs of miniSEED or SAC.")
     receiver_functions: Paths | None = setting(
