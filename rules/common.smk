@@ -20,7 +20,9 @@ SELECTED = Stations(REGIONS, lambda: checkpoints.select_pairs)
 RECEIVER_FUNCTIONS = SELECTED.every(f"{RESULTS}/rf/{{batch}}")
 # Each slow inversion writes here. Its product's table rule links the files into their places.
 PER_STATION = f"{RESULTS}/per_station"
-DOWNLOAD_MANNERS = PARAMS.untracked("download", "connections", "retries", "backoff_s", "timeout_s")
+DOWNLOAD_MANNERS = PARAMS.untracked(
+    "download", "connections", "requests_per_s", "retries", "backoff_s", "timeout_s", "max_gb"
+)
 # Threads of a job that shares its stations among workers.
 WORKERS = min(4, usable_cores())
 # For the captions of `snakemake --report`.

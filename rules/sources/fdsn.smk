@@ -2,6 +2,12 @@
 
 # One download job at a time, so that a job's cap on connections is the whole run's.
 workflow.global_resources.setdefault("downloads", 1)
+P_WINDOWS = {
+    "data": settings("data", "provider"),
+    "selection": settings("selection", "channels", "locations"),
+    "download": settings("download", "window_s", "cache"),
+    "manners": DOWNLOAD_MANNERS,
+}
 
 
 rule fdsn_metadata:
@@ -30,11 +36,35 @@ rule fdsn_metadata:
         "../../scripts/sources/fdsn_metadata.py"
 
 
+rule fdsn_size:
+    """Estimate the whole region's download, and stop if it is too large."""
+    input:
+        pairs=SELECTED.pairs,
+        channels=f"{RESULTS}/metadata/channels.csv",
+    output:
+        size=f"{RESULTS}/metadata/download_size.csv",
+    log:
+        f"{RESULTS}/logs/fdsn_size.log",
+    wildcard_constraints:
+        source="fdsn",
+    conda:
+        "../../envs/crustflow.yaml"
+    resources:
+        mem_mb=500,
+        downloads=1,
+    params:
+        **P_WINDOWS,
+        code=library("sources/fdsn_size"),
+    script:
+        "../../scripts/sources/fdsn_size.py"
+
+
 rule fdsn_waveforms:
     """Fetch one batch's records into the cache, and index them."""
     input:
         pairs=SELECTED.pairs,
         channels=f"{RESULTS}/metadata/channels.csv",
+        size=rules.fdsn_size.output.size,
     output:
         waveforms=directory(f"{RESULTS}/waveforms/{{batch}}"),
     log:
@@ -47,10 +77,8 @@ rule fdsn_waveforms:
         mem_mb=500,
         downloads=1,
     params:
-        data=settings("data", "provider"),
-        selection=settings("selection", "channels", "locations"),
-        download=settings("download", "window_s", "cache"),
-        manners=DOWNLOAD_MANNERS,
+        **P_WINDOWS,
+        attempt=REGIONS.attempt(f"{RESULTS}/waveforms/{{batch}}"),
         code=library("sources/fdsn_waveforms"),
     script:
         "../../scripts/sources/fdsn_waveforms.py"

@@ -49,6 +49,8 @@ class Study(NamedTuple):
     products: tuple[Product, ...]
     site: str = "Site"
     """What its tables call a site."""
+    holdings: str = ""
+    """What of its data the centres probably lack. A run from them says so as it starts."""
 
 
 def paper_figures(*captions: str) -> tuple[Product, ...]:

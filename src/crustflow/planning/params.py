@@ -55,6 +55,13 @@ class Params:
         """Settings in a type that Snakemake does not track, so that a change reruns nothing."""
         return lambda wildcards: SimpleNamespace(**self.settings(section, *keys)(wildcards))
 
+    def seafloor_download(self, wildcards: Wildcards) -> Any:
+        """What decides the records to fetch. A job that drops the days also makes their spectra."""
+        spectra = (
+            "spectra.sample_rate_hz" if self._region(wildcards).download.keep_days else "spectra"
+        )
+        return self.settings("seafloor", spectra, "ps.band_hz", "channels")(wildcards)
+
     def overridden(self, section: str) -> LookUp:
         """The names in a section's `stations` map."""
         return lambda wildcards: list(value_at(self._region(wildcards), section).stations)

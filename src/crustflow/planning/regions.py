@@ -4,6 +4,8 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from crustflow.config.project import Project
@@ -14,6 +16,7 @@ from crustflow.studies.offers import (
     main_products,
     products_of,
     reported_products,
+    study_of,
     with_included,
 )
 
@@ -44,6 +47,7 @@ class Regions:
             self.project = Project(config)
         self._checked = set[str]() if check else set(self.project.regions)
         self._twins: set[str] = set()
+        self._fetched: set[str] = set()
 
     def named(self, name: str) -> Region:
         """A region that is valid and has its inputs."""
@@ -67,6 +71,8 @@ class Regions:
         """The region of a job."""
         if wildcards.source == "synthetic":
             self._twins.add(wildcards.region)
+        elif wildcards.source == "fdsn":
+            self._fetched.add(wildcards.region)
         return self.named(wildcards.region)
 
     def where(self, test: Callable[[Region], object]) -> str:
@@ -148,6 +154,27 @@ class Regions:
         names = () if own == "synthetic" else ("stations", "events")
         return {name: f"{folder}/metadata/{name}.csv" for name in names}
 
+    def attempt(self, pattern: str) -> LookUp:
+        """A param that reruns a download while its output, `pattern`, lacks windows that failed."""
+
+        @cache  # The job's own output must not change it within a run.
+        def number(name: str, folder: str) -> int:
+            from crustflow.planning.downloads import next_attempt
+
+            with stopping():
+                return next_attempt(self.named(name), Path(folder))
+
+        return lambda wildcards: number(wildcards.region, pattern.format(**wildcards))
+
+    def _download_notices(self, name: str, at_start: bool) -> list[str]:
+        from crustflow.planning.downloads import missing_notice
+
+        region = self.project.regions[name]
+        if at_start:
+            doubts = study_of(region).holdings
+            return [f"Before {name} is downloaded: {doubts}"] if doubts else []
+        return missing_notice(name, region, Path(RESULTS.format(region=name, source="fdsn")))
+
     def notices(self, at_start: bool) -> list[str]:
         """What a run says as it starts, or as it ends."""
         mistakes = self.project.mistakes.values() if at_start else ()
@@ -157,4 +184,6 @@ class Regions:
                 f"SYNTHETIC run of {', '.join(sorted(self._twins))}: the data are simulated, not "
                 "recorded. For recorded data, add --config source=fdsn."
             )
+        for name in sorted(self._fetched):
+            said += self._download_notices(name, at_start)
         return said

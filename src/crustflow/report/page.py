@@ -24,6 +24,7 @@ from crustflow.formats.tables import read_table
 from crustflow.products import PRODUCTS
 from crustflow.report.citations import methods_to_cite
 from crustflow.runtime.paths import workflow_root
+from crustflow.sources.fdsn.missing import by_station, missing_from_region
 
 # Beyond these a page is too heavy to open, and says what it leaves out.
 MOST_ROWS, MOST_PANELS = 1000, 300
@@ -87,6 +88,12 @@ def _rejections(path: Path) -> Table:
         [{"station": code} | {key: own[key] for key in order} for code, own in counts.items()]
     )
     return _table("Station-event pairs by outcome", path.name, table)
+
+
+def _missing(folder: Path) -> Table | None:
+    windows = missing_from_region(folder)
+    files = ", ".join(windows["file"].unique())
+    return _table("Missing records", files, by_station(windows)) if len(windows) else None
 
 
 @styled
@@ -162,6 +169,7 @@ def render_report(
         results=[tables.pop(key) for key in HEADINGS if key in tables],
         comparisons=[tables.pop(key) for key in list(tables) if key.startswith("comparison")],
         other_tables=list(tables.values()),
+        missing=_missing(folder) if region.data.source == "fdsn" else None,
         rejections=_rejections(csv["rf"]) if "rf" in csv else None,
         figures=[
             (re.sub(r"figure(\d+)", r"Figure \1", key), captions.get(key, ""), _image(path))

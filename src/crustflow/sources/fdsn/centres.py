@@ -1,11 +1,10 @@
 """The way in to the data centres of a region."""
 
-import math
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import obspy
@@ -22,58 +21,26 @@ from crustflow.formats.stations import (
     station_codes,
     tidy_stations,
 )
-from crustflow.formats.waveforms import epoch_seconds
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
 from crustflow.runtime.paths import resolve_path
+from crustflow.sources.fdsn.bulk import Channel
 from crustflow.sources.fdsn.cache import Span, as_date
 from crustflow.sources.fdsn.events import EventQuery, area_parameters
+from crustflow.sources.fdsn.missing import missing_table, summary
 from crustflow.sources.fdsn.providers import (
     Provider,
     event_provider,
     network_providers,
     provider_of,
 )
-from crustflow.sources.fdsn.service import Service, run_requests
+from crustflow.sources.fdsn.service import DownloadError, Service, run_requests
 from crustflow.sources.fdsn.stations import StationQuery
-from crustflow.sources.fdsn.waveforms import Channel, WaveformCache
+from crustflow.sources.fdsn.waveforms import Fetched, WaveformCache
+from crustflow.sources.fdsn.windows import Window, check_codes, epoch_spans, is_pattern, whole_span
 
-CHANNEL_CODES = re.compile(r"[A-Z0-9*?]{1,8}\.[A-Z0-9*?_-]{1,16}\.[A-Z0-9*?]{0,8}\.[A-Z0-9*?]{1,3}")
 Circle = tuple[float, float, float]
 Box = tuple[float, float, float, float]
-
-
-class Window(NamedTuple):
-    """A piece of record to fetch. Times are UTC: datetimes, ISO text or seconds since 1970."""
-
-    network: str
-    station: str
-    location: str
-    channel: str
-    start: Any
-    end: Any
-
-
-def _seconds(time: Any) -> float:
-    if isinstance(time, int | float | np.number | obspy.UTCDateTime):
-        return float(time)
-    return pd.Timestamp(time).timestamp()
-
-
-def _span(start: Any, end: Any) -> Span:
-    return math.floor(_seconds(start)), math.ceil(_seconds(end))
-
-
-def _is_pattern(code: str) -> bool:
-    return "*" in code or "?" in code
-
-
-def epoch_spans(channels: pd.DataFrame) -> list[tuple[Channel, float, float]]:
-    """Each row of a channel table as its codes, and its start and end in seconds since 1970."""
-    codes = channels[["network", "station", "location", "channel"]].itertuples(False, None)
-    start_s = np.nan_to_num(epoch_seconds(channels["start"]), nan=-np.inf)
-    end_s = np.nan_to_num(epoch_seconds(channels["end"]), nan=np.inf)
-    return list(zip(codes, start_s.tolist(), end_s.tolist(), strict=True))
 
 
 class DataCentres:
@@ -91,6 +58,7 @@ class DataCentres:
         self._root = resolve_path(download.cache)
         self._providers = network_providers(data)
         self._services: dict[Provider, Service] = {}
+        self._closed: dict[Channel, list[Span]] = defaultdict(list)
 
     def _service(self, provider: Provider) -> Service:
         if provider not in self._services:
@@ -100,12 +68,16 @@ class DataCentres:
     def _service_of(self, network: str) -> Service:
         return self._service(provider_of(network, self._providers))
 
+    def folder_of(self, network: str) -> Path:
+        """The folder in the cache of the provider that is asked for a network."""
+        return provider_of(network, self._providers).folder(self._root)
+
     def _dates(self, start: Any, end: Any) -> Span:
         start = self.data.start if start is None else start
         end = self.data.end if end is None else end
         if start is None or end is None:
             raise InputError("source fdsn needs data.start and data.end, such as 2005-01-01.")
-        return _span(start, end)
+        return whole_span(start, end)
 
     def _event_queries(
         self,
@@ -114,7 +86,7 @@ class DataCentres:
         areas: list[dict[str, float]],
         arrivals: bool,
     ) -> list[EventQuery]:
-        service = self._service(event_provider(self.data))
+        service = self._service(event_provider(self.data, arrivals))
         low, high = map(float, magnitude or (-np.inf, np.inf))
         return [
             EventQuery(self._root, service, span, (low, high), area, arrivals) for area in areas
@@ -175,7 +147,7 @@ class DataCentres:
 
     def _station_queries(self, code: str, channels: list[str], span: Span) -> list[StationQuery]:
         network = code.partition(".")[0]
-        if _is_pattern(network):
+        if is_pattern(network):
             providers = [
                 provider
                 for name, provider in self._providers.items()
@@ -211,7 +183,7 @@ class DataCentres:
         span, patterns = self._dates(start, end), [pattern.upper() for pattern in channels]
         codes = list(dict.fromkeys(code.upper() for code in codes))
         for name in (f"{code}..{pattern}" for code in codes for pattern in patterns):
-            _check_codes(name)
+            check_codes(name)
         queries = {code: self._station_queries(code, patterns, span) for code in codes}
         missing = [query for own in queries.values() for query in own if query.inventory is None]
         run_requests([(query.service, query.fetch) for query in missing], "Stations")
@@ -224,7 +196,7 @@ class DataCentres:
             epochs += [part.channels for part in parts]
             if not parts:
                 unserved.append(code)
-                if not _is_pattern(code):
+                if not is_pattern(code):
                     rows.append((*code.split("."), *places.get(code, [np.nan] * 3)))
         if unserved:
             log.warning(
@@ -232,7 +204,15 @@ class DataCentres:
                 *(", ".join(unserved), ", ".join(patterns), *(as_date(s).date() for s in span)),
             )
         stations = tidy_stations(pd.DataFrame(rows, columns=names))
-        return Metadata(stations, pd.concat(epochs).drop_duplicates(ignore_index=True))
+        table = pd.concat(epochs).drop_duplicates(ignore_index=True)
+        self.note_closed(table)
+        return Metadata(stations, table)
+
+    def note_closed(self, channels: pd.DataFrame) -> None:
+        """Without credentials, do not ask for the epochs that a channel table lists as closed."""
+        is_closed = channels.reindex(columns=["access"])["access"] == "closed"
+        for channel, *span in epoch_spans(channels[is_closed]):
+            self._closed[channel].append(whole_span(*np.clip(span, -1e12, 1e12)))
 
     def _expand(self, patterns: dict[Channel, list[Span]]) -> Iterable[tuple[Channel, Span]]:
         """The channels that wildcards stand for, each within its epochs."""
@@ -247,14 +227,38 @@ class DataCentres:
             for pattern, own in patterns.items():
                 if all(map(fnmatchcase, channel, pattern)):
                     inside = ((max(first, opened_s), min(last, closed_s)) for first, last in own)
-                    yield from ((channel, _span(*span)) for span in inside if span[0] < span[1])
+                    yield from (
+                        (channel, whole_span(*span)) for span in inside if span[0] < span[1]
+                    )
 
     def waveforms(self, windows: Iterable[Window | tuple[Any, ...]]) -> list[tuple[Any, ...]]:
         """Fetch windows into the cache, and return rows for `formats.waveforms.write_index`.
 
         Wildcards are looked up in the station service. A window without data has no row. The
         files may hold more than was asked for, and a window may lie in several that overlap.
+        Windows that fail or are restricted get a warning, or an error if no other has data.
         """
+        rows, missing = self.fetch(windows)
+        if missing and not rows:
+            raise DownloadError(summary(missing_table(missing)))
+        if missing:
+            log.warning("%s", summary(missing_table(missing)))
+        return rows
+
+    def fetch(self, windows: Iterable[Window | tuple[Any, ...]]) -> Fetched:
+        """The same rows, and the windows that failed or are restricted. Only an outage raises."""
+        wanted = self._wanted(windows)
+        return WaveformCache(self._root, self._service_of, self._closed).fetch(wanted)
+
+    def seconds_to_fetch(self, windows: Iterable[Window]) -> dict[Channel, int]:
+        """How much of each channel `fetch` would ask for, beyond what the cache answers."""
+        cache = WaveformCache(self._root, self._service_of, self._closed)
+        return {
+            channel: sum(end - start for start, end in cache.look_up(channel, spans)[1])
+            for channel, spans in self._wanted(windows).items()
+        }
+
+    def _wanted(self, windows: Iterable[Window | tuple[Any, ...]]) -> dict[Channel, list[Span]]:
         wanted: dict[Channel, list[Span]] = defaultdict(list)
         for network, station, location, channel, start, end in windows:
             codes = (
@@ -263,20 +267,12 @@ class DataCentres:
                 location.strip("- ").upper(),
                 channel.upper(),
             )
-            wanted[codes].append(_span(start, end))
+            wanted[codes].append(whole_span(start, end))
         for codes in wanted:
-            _check_codes(".".join(codes))
+            check_codes(".".join(codes))
         patterns = {
-            codes: wanted.pop(codes) for codes in list(wanted) if _is_pattern("".join(codes))
+            codes: wanted.pop(codes) for codes in list(wanted) if is_pattern("".join(codes))
         }
         for codes, span in self._expand(patterns) if patterns else ():
             wanted[codes].append(span)
-        return WaveformCache(self._root, self._service_of).fetch(wanted)
-
-
-def _check_codes(name: str) -> None:
-    # Codes become folder names and lines of a request, and some come from a server.
-    if not CHANNEL_CODES.fullmatch(name):
-        raise InputError(
-            f"{name!r} is not NETWORK.STATION.LOCATION.CHANNEL, such as IU.ADK.00.BHZ."
-        )
+        return wanted

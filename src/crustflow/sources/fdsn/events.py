@@ -75,7 +75,7 @@ class EventQuery:
     def __post_init__(self) -> None:
         area = "_".join(f"{name}{value!r}" for name, value in self.area.items()) or "world"
         name = area + ("_arrivals" if self.arrivals else "")
-        self._folder = self.root / self.service.provider.folder / "events" / name
+        self._folder = self.service.provider.folder(self.root) / "events" / name
         self._rows: dict[Path, pd.DataFrame] = {}
         self._fetched: list[Entry] = []
         self._unsettled: dict[Path, bytes] = {}
@@ -105,6 +105,8 @@ class EventQuery:
                 f"the events from {as_date(span[0]):%Y-%m-%d}",
                 _accept,
                 "get_events",
+                retries=None,
+                final=(504,) if can_split else (),
                 starttime=UTCDateTime(span[0]),
                 endtime=UTCDateTime(span[1]),
                 includearrivals=self.arrivals or None,
@@ -114,8 +116,8 @@ class EventQuery:
             # A round count may be a service's silent limit.
             too_many = bool(can_split and answer and len(answer[1]) and len(answer[1]) % 500 == 0)
         except DownloadError as error:
-            # USGS answers 400, not 413, above 20,000 events.
-            too_many = error.status in (400, 413) and can_split
+            # USGS answers 400, not 413, above 20,000 events. A long search outlasts a gateway.
+            too_many = error.status in (400, 413, 504) and can_split
             if not too_many:
                 raise
         if too_many:

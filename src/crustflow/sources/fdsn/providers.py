@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from obspy.clients.fdsn import Client
@@ -18,6 +19,9 @@ RENAMED = {
     "RESIF": "EPOSFR",
 }
 CONNECTION_LIMITS = {URL_MAPPINGS["EARTHSCOPE"]: 5, URL_MAPPINGS["IPGP"]: 2}
+# EarthScope resets connections beyond 10 a second, and the network can bunch them.
+RATE_LIMITS = {URL_MAPPINGS["EARTHSCOPE"]: 9}
+IRIS_HOST = "service.iris.edu"
 
 
 @dataclass(frozen=True)
@@ -26,11 +30,14 @@ class Provider:
 
     name: str = field(compare=False)
     url: str
+    former: "Provider | None" = field(default=None, compare=False, repr=False)
+    """The old address that the user gave, under which a cache or credentials may be kept."""
 
-    @property
-    def folder(self) -> str:
+    def folder(self, root: Path) -> Path:
         """Its folder in the cache, the same whether it was given by name or by URL."""
-        return re.sub(r"[^\w.-]+", "_", self.url.partition("://")[2].lower())
+        if self.former and self.former.folder(root).is_dir():
+            return self.former.folder(root)
+        return root / re.sub(r"[^\w.-]+", "_", self.url.partition("://")[2].lower())
 
     @property
     def variable(self) -> str:
@@ -45,7 +52,7 @@ class Provider:
 
 @dataclass(frozen=True, repr=False)
 class Credentials:
-    """A user and password, or an EIDA token. Blank where not given."""
+    """A user and password, or a token. Blank where not given."""
 
     user: str = ""
     password: str = ""
@@ -77,6 +84,8 @@ def resolve_provider(text: str, key: str = "data.provider") -> Provider:
     url = re.sub(r"/fdsnws(/(dataselect|station|event)(/1(/query)?)?)?$", "", text.rstrip("/"))
     if not Client._validate_base_url(url):
         raise InputError(f"{key} is {text}, not a URL such as https://ws.example.org.")
+    if url.partition("://")[2].lower() == IRIS_HOST:
+        return Provider("EARTHSCOPE", URL_MAPPINGS["EARTHSCOPE"], Provider(url, url))
     return Provider(url, url)
 
 
@@ -97,9 +106,9 @@ def provider_of(network: str, providers: dict[str, Provider]) -> Provider:
     return provider
 
 
-def event_provider(data: DataSettings) -> Provider:
-    """The provider that is asked for events."""
-    provider = resolve_provider("USGS")
+def event_provider(data: DataSettings, arrivals: bool = False) -> Provider:
+    """The provider that is asked for events, or for events with their picks."""
+    provider = resolve_provider("ISC" if arrivals else "USGS")
     if data.event_provider:
         provider = resolve_provider(data.event_provider, "data.event_provider")
         if provider.url == URL_MAPPINGS["EARTHSCOPE"]:
@@ -110,6 +119,11 @@ def event_provider(data: DataSettings) -> Provider:
     elif isinstance(data.provider, str) and "://" in data.provider:
         own = resolve_provider(data.provider)
         provider = provider if own.url == URL_MAPPINGS["EARTHSCOPE"] else own
+    if arrivals and provider.url == URL_MAPPINGS["USGS"]:
+        raise InputError(
+            f"Picks would be asked of {provider.name}, which refuses them. Set data.event_provider "
+            "to ISC."
+        )
     return provider
 
 
@@ -121,7 +135,15 @@ def read_credentials(provider: Provider) -> Credentials:
     )
     if bool(user) != bool(password) or (user and token):
         raise InputError(f"Set both {prefix}_USER and {prefix}_PASSWORD, or only {prefix}_TOKEN.")
+    if provider.former and not (user or token):
+        return read_credentials(provider.former)
     return Credentials(user, password, token)
+
+
+def login_advice(provider: Provider) -> str:
+    """The sentence that says where credentials go."""
+    prefix = provider.variable
+    return f"For restricted data set {prefix}_USER and {prefix}_PASSWORD, or {prefix}_TOKEN."
 
 
 def check_providers(data: DataSettings) -> None:

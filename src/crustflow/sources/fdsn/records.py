@@ -1,4 +1,4 @@
-"""Taking a miniSEED reply apart into its records, without decoding or changing a sample.
+"""Taking a miniSEED 2 or 3 reply apart into its records, without decoding or changing a sample.
 
 ObsPy's reader forgives a cut or a tail of HTML, and its header parser takes seconds over a day.
 """
@@ -11,6 +11,7 @@ from typing import NamedTuple
 HEADER_BYTES = 48
 HEADERS = {order: struct.Struct(f"{order}HHBBBxHHhhB3xi2xH") for order in "><"}
 TIME_IS_CORRECTED = 0x02
+VERSION_3, HEADER_3 = b"MS\x03", struct.Struct("<4xIHHBBBxdI5xBHI")
 
 
 class Record(NamedTuple):
@@ -36,6 +37,8 @@ def _new_year_s(year: int) -> int:
 
 def _record_at(body: bytes, at: int) -> Record | None:
     """The record whose header is at `at` (SEED manual 2.4, chapter 8), if it is all there."""
+    if body.startswith(VERSION_3, at):
+        return _version_3_at(body, at)
     if body[at + 6] not in b"DRQM" or body[at : at + 6].strip(b"0123456789 \0"):
         return None
     for order in "><":
@@ -64,6 +67,23 @@ def _record_at(body: bytes, at: int) -> Record | None:
     return Record(codes, start_s, start_s + count * period_s, period_s, content)
 
 
+def _version_3_at(body: bytes, at: int) -> Record | None:
+    """The same for the fixed header of FDSN miniSEED 3, which a source identifier follows."""
+    nanoseconds, year, day, hour, minute, second, rate, count, *lengths = HEADER_3.unpack_from(
+        body, at
+    )
+    named_at = at + HEADER_3.size
+    end, name = named_at + sum(lengths), body[named_at : named_at + lengths[0]]
+    parts = name.decode("ascii", errors="replace").removeprefix("FDSN:").split("_")
+    if end > len(body) or len(parts) != 6 or not 1900 <= year <= 2100:
+        return None
+    start_s = _new_year_s(year) + (day - 1) * 86400 + hour * 3600 + minute * 60 + second
+    start_s += nanoseconds / 1e9
+    period_s = 1 / rate if rate > 0 else -rate
+    codes = parts[0], parts[1], parts[2].strip("- "), "".join(parts[3:])
+    return Record(codes, start_s, start_s + count * period_s, period_s, memoryview(body)[at:end])
+
+
 def split_records(body: bytes) -> tuple[list[Record], bool]:
     """The sound records at the start of `body`, and whether they make up all of it."""
     records: list[Record] = []
@@ -79,3 +99,20 @@ def split_records(body: bytes) -> tuple[list[Record], bool]:
         at += len(record.content)
     # An error page that follows a cut may have filled up the last record.
     return (records, True) if at == len(body) else (records[:-1], False)
+
+
+def join_records(records: list[Record]) -> bytes:
+    """A file of the records. Any of version 3 lead, so that its first bytes say how to index it."""
+    ordered = sorted(records, key=lambda record: record.content[:3] != VERSION_3)
+    return b"".join(record.content for record in ordered)
+
+
+def unbroken(records: list[Record]) -> list[Record]:
+    """One channel's records as runs without a gap. A run has the content of its first record."""
+    runs: list[Record] = []
+    for record in sorted(records, key=lambda record: record.start_s):
+        if runs and abs(record.start_s - runs[-1].end_s) < record.period_s / 2:
+            runs[-1] = runs[-1]._replace(end_s=record.end_s)
+        elif record.end_s > record.start_s:
+            runs.append(record)
+    return runs

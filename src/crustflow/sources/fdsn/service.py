@@ -1,4 +1,4 @@
-"""Asking one data centre politely: a cap on connections, back-off, and one clear failure."""
+"""Asking one data centre politely: caps on connections and on their rate, back-off."""
 
 import io
 import re
@@ -9,16 +9,21 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from datetime import UTC
 from email.utils import parsedate_to_datetime
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 
-from obspy.clients.fdsn.header import FDSNRedirectException
 from tqdm import tqdm
 
 from crustflow.config.download import DownloadSettings
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
-from crustflow.sources.fdsn.providers import CONNECTION_LIMITS, Provider, read_credentials
+from crustflow.sources.fdsn.providers import (
+    CONNECTION_LIMITS,
+    RATE_LIMITS,
+    Provider,
+    login_advice,
+    read_credentials,
+)
+from crustflow.sources.fdsn.tokens import is_eida, read_token
 from crustflow.sources.fdsn.transport import RawClient, Reply
 
 # How long a centre that has never answered is tried: with no network, a run ends within a minute.
@@ -35,6 +40,10 @@ class DownloadError(InputError):
     def __init__(self, message: str, status: int | None = None) -> None:
         super().__init__(message)
         self.status = status
+
+
+class CentreDown(DownloadError):
+    """The failure is the whole centre's, so asking for less or for something else is futile."""
 
 
 class BrokenReply(Exception):
@@ -79,55 +88,63 @@ class Service:
         self._login_lock = threading.Lock()
         self._answered = False
         self._quiet_until = 0.0
+        rate = min(settings.requests_per_s, RATE_LIMITS.get(provider.url, settings.requests_per_s))
+        self.interval_s = 1 / rate
+        self._turn, self._next_turn = threading.Lock(), 0.0
 
     def ask(
-        self, what: str, accept: Callable[[Reply], Result], method: str, **query: Any
+        self,
+        what: str,
+        accept: Callable[[Reply], Result],
+        method: str,
+        retries: int | None = None,
+        final: tuple[int, ...] = (),
+        **query: Any,
     ) -> Result | None:
         """What `accept` makes of the reply to one of ObsPy's ``get_`` methods.
 
         None means that the centre said 204, no data. Every other outcome is a DownloadError.
+        `retries` lowers the setting, and a status in `final` is not tried again.
         """
-        login = self._log_in() if method == "get_waveforms_bulk" else None
         return self._persist(
             what,
             accept,
             lambda client: getattr(client, method)(filename=io.BytesIO(), **query),
-            login,
+            self._credentials if method == "get_waveforms_bulk" else dict,
+            retries,
+            final,
         )
 
-    def _log_in(self) -> tuple[str, str] | None:
+    def _credentials(self) -> dict[str, Any]:
         with self._login_lock:
             if self._token and not self._login:
-                send = partial(RawClient.post_token, token=self._read_token())
-                # Even a blank login stops ObsPy from following a redirect with the token.
-                self._login = self._persist("a login", _temporary_login, send, ("", ""))
-                if self._login is None:
-                    raise self._refusal("a login", Reply(403))
-        return self._login
-
-    def _read_token(self) -> str:
-        try:
-            token = Path(self._token).expanduser().read_text(encoding="utf-8")
-        except (OSError, ValueError):
-            token = self._token
-        if "BEGIN PGP" not in token:
-            raise DownloadError(
-                f"{self.provider.variable}_TOKEN is neither an EIDA token nor a file of one."
-            )
-        return token
+                # Bearer tokens last hours, so their file is read anew for each request.
+                token = read_token(self._token, self.provider)
+                if not is_eida(token):
+                    return {"bearer": token}
+                send = partial(RawClient.post_token, token=token)
+                try:
+                    self._login = self._persist("a login", _temporary_login, send, dict)
+                    if self._login is None:
+                        raise self._refusal("a login", Reply(403))
+                except DownloadError as error:
+                    raise CentreDown(str(error), error.status) from None
+        return {"login": self._login}
 
     def _persist(
         self,
         what: str,
         accept: Callable[[Reply], Result],
         send: Callable[[RawClient], object],
-        login: tuple[str, str] | None,
+        credentials: Callable[[], dict[str, Any]],
+        retries: int | None = None,
+        final: tuple[int, ...] = (),
     ) -> Result | None:
         name, began = self.provider.name, time.monotonic()
         wait_s, attempts = 0.0, 0
         while True:
             self._pause(wait_s)
-            reply = self._attempt(send, login)
+            reply = self._attempt(send, credentials())
             attempts += 1
             if reply.status == 204:
                 return None
@@ -138,27 +155,31 @@ class Service:
                     fault = reply.fault or str(error)
             elif reply.status is None:
                 fault = reply.fault
-            elif reply.status in PASSING_STATUSES:
+            elif reply.status in PASSING_STATUSES and reply.status not in final:
                 fault = f"HTTP {reply.status}"
             else:
                 raise self._refusal(what, reply)
             asked_s = retry_after_s(reply.retry_after, time.time())
             wait_s = min(self.settings.backoff_s * 2 ** (attempts - 1), LONGEST_WAIT_S)
+            # These say nothing of the request itself, so they get all the patience there is.
+            is_general = reply.status == 429 or not reply.connected or asked_s > 0
             spent = attempts > self.settings.retries
+            spent |= not is_general and retries is not None and attempts > retries
             if not self._answered and (
                 spent or time.monotonic() + wait_s > began + FIRST_CONTACT_S
             ):
-                raise DownloadError(
+                raise CentreDown(
                     f"{name} cannot be reached ({fault}). Check the network and the provider's "
                     "address. Files on disk can be used with source=local."
                 )
             if asked_s > LONGEST_WAIT_S:
-                raise DownloadError(
+                raise CentreDown(
                     f"{name} asks for a pause of {asked_s / 60:.0f} minutes ({fault}). {RESUME}"
                 )
             if spent:
-                raise DownloadError(
-                    f"{name} failed to send {what} ({fault}; attempts: {attempts}). {RESUME}"
+                raise (CentreDown if is_general else DownloadError)(
+                    f"{name} failed to send {what} ({fault}; attempts: {attempts}). {RESUME}",
+                    reply.status,
                 )
             log.info("%s, %s: %s. Next attempt in %g s.", name, what, fault, max(wait_s, asked_s))
             self._quiet_until = max(self._quiet_until, time.monotonic() + asked_s)
@@ -173,27 +194,32 @@ class Service:
             self.stopped.wait(left_s)
         raise _Stopped
 
-    def _attempt(self, send: Callable[[RawClient], object], login: tuple[str, str] | None) -> Reply:
-        client = RawClient(self.provider.url, self.settings.timeout_s, login)
-        try:
-            send(client)
-        except FDSNRedirectException:
-            raise DownloadError(
-                f"{self.provider.name} redirects to another address, and credentials are not sent "
-                "on. Give that address in data.provider."
-            ) from None
-        self._answered |= client.reply.connected
-        return client.reply
+    def _wait_turn(self) -> None:
+        """Hold each new connection back until `interval_s` after the last."""
+        with self._turn:
+            time.sleep(max(0.0, self._next_turn - time.monotonic()))
+            self._next_turn = time.monotonic() + self.interval_s
+
+    def _attempt(self, send: Callable[[RawClient], object], credentials: dict[str, Any]) -> Reply:
+        timeout_s = self.settings.timeout_s
+        client = RawClient(self.provider.url, timeout_s, self._wait_turn, **credentials)
+        send(client)
+        reply = client.reply
+        self._answered |= reply.connected
+        # A 204 that was given without the credentials may hide restricted data.
+        if reply.withheld_from and reply.status in (204, 401, 403):
+            raise CentreDown(
+                f"{self.provider.name} redirects to {reply.withheld_from}, and credentials are not "
+                "sent on. If you trust that address, give it in data.provider."
+            )
+        return reply
 
     def _refusal(self, what: str, reply: Reply) -> DownloadError:
         prefix = self.provider.variable
         if reply.status in (401, 403) and self.has_credentials:
             remedy = f"It does not accept the credentials in {prefix}_* for this."
         elif reply.status in (401, 403):
-            remedy = (
-                f"For restricted data set {prefix}_USER and {prefix}_PASSWORD, or {prefix}_TOKEN; "
-                "or leave the station out."
-            )
+            remedy = login_advice(self.provider)
         elif reply.status in (404, 410):
             remedy = "It has no such service. Check data.provider and data.event_provider."
         elif self.has_credentials:  # A server's own words may repeat the login.
@@ -202,7 +228,8 @@ class Service:
             words = re.sub(r"<[^>]*>|[^ -~]", " ", reply.body[:2000].decode(errors="replace"))
             remedy = f"It says: {' '.join(words.split())[:200]}" if words.strip() else ""
         message = f"{self.provider.name} refused to send {what} (HTTP {reply.status}). {remedy}"
-        return DownloadError(message.strip(), reply.status)
+        is_login = reply.status == 401 and self.has_credentials
+        return (CentreDown if is_login else DownloadError)(message.strip(), reply.status)
 
 
 class _Stopped(Exception):

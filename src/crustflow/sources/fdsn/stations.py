@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
+import numpy as np
 import obspy
+import pandas as pd
 from obspy import UTCDateTime
 
 from crustflow.formats.stations import Metadata, metadata_from_inventory
 from crustflow.runtime.logs import log
-from crustflow.sources.fdsn.cache import Span, entries, settled_s, store
-from crustflow.sources.fdsn.service import BrokenReply, Service
+from crustflow.sources.fdsn.cache import DAY_S, Span, cut, entries, settled_s, store
+from crustflow.sources.fdsn.service import BrokenReply, DownloadError, Service
 from crustflow.sources.fdsn.transport import Reply
 from crustflow.sources.fdsn.xml_replies import parse_xml
 
@@ -30,6 +32,22 @@ def _accept(reply: Reply) -> tuple[bytes, Any]:
     return reply.body, _inventory(reply.body)
 
 
+def _with_access(channels: pd.DataFrame, inventory: Any) -> pd.DataFrame:
+    """The channel table with the column `access`: closed where the StationXML says so, or open."""
+    closed = {
+        (network.code, site.code, one.location_code.strip("- "), one.code, start)
+        for network in inventory
+        for site in network
+        for one in site
+        for start in [pd.Timestamp(one.start_date and one.start_date.datetime)]
+        if (one.restricted_status or site.restricted_status or network.restricted_status)
+        == "closed"
+    }
+    epochs = channels[["network", "station", "location", "channel", "start"]]
+    is_closed = [epoch in closed for epoch in epochs.itertuples(False, None)]
+    return channels.assign(access=np.where(is_closed, "closed", "open"))
+
+
 class StationQuery:
     """The channels of ``NET.STA`` that match `channels` and were open during `span`."""
 
@@ -40,7 +58,7 @@ class StationQuery:
         self.code = code
         self.channels = sorted(set(channels))
         self.span = span
-        self.folder = root / service.provider.folder / "stations" / quote(code)
+        self.folder = service.provider.folder(root) / "stations" / quote(code)
         self.inventory = self._cached()
 
     def _cached(self) -> Any:
@@ -61,25 +79,52 @@ class StationQuery:
                     entry.path.unlink(missing_ok=True)
         return None
 
-    def fetch(self) -> None:
-        """Ask the centre. Dates always go along, as temporary networks reuse their codes."""
-        network, station = self.code.split(".")
+    def _ask(self, code: str, channels: list[str], span: Span, level: str) -> tuple[bytes, Any]:
+        network, station = code.split(".")
         answer = self.service.ask(
-            f"the metadata of {self.code}",
+            f"the metadata of {code}",
             _accept,
             "get_stations",
             network=network,
             station=station,
-            channel=",".join(self.channels),
-            starttime=UTCDateTime(self.span[0]),
-            endtime=UTCDateTime(self.span[1]),
-            level="response",
+            channel=",".join(channels),
+            # Dates always go along, as temporary networks reuse their codes.
+            starttime=UTCDateTime(span[0]),
+            endtime=UTCDateTime(span[1]),
+            level=level,
         )
-        body, self.inventory = answer or (b"", obspy.Inventory())
+        return answer or (b"", obspy.Inventory())
+
+    def _responses(self, code: str, channels: list[str], span: Span) -> tuple[bytes, Any]:
+        """The reply, or one that is put together by station, channel or time if it is too large."""
+        try:
+            return self._ask(code, channels, span, "response")
+        except DownloadError as error:
+            if error.status != 413:
+                raise
+            if "*" in code or "?" in code:
+                listed = self._ask(code, channels, span, "station")[1]
+                codes = sorted({f"{net.code}.{site.code}" for net in listed for site in net})
+                parts = [(one, channels, span) for one in codes]
+            elif len(channels) > 1:
+                parts = [(code, [one], span) for one in channels]
+            elif span[1] - span[0] > DAY_S:
+                parts = [(code, channels, half) for half in cut(span, [sum(span) // 2])]
+            else:
+                raise
+        networks = [network for part in parts for network in self._responses(*part)[1]]
+        inventory, packed = obspy.Inventory(networks), io.BytesIO()
+        if networks:
+            inventory.write(packed, "STATIONXML")
+        return packed.getvalue(), inventory
+
+    def fetch(self) -> None:
+        """Ask the centre."""
+        body, self.inventory = self._responses(self.code, self.channels, self.span)
         settled = (self.span[0], min(self.span[1], settled_s()))
         if settled[0] < settled[1]:
             asked = "+".join(map(quote, self.channels))
-            store(self.folder, settled, f"_{asked}.{'xml' if answer else 'nodata'}", body)
+            store(self.folder, settled, f"_{asked}.{'xml' if body else 'nodata'}", body)
 
     def metadata(self) -> Metadata:
         """The tables of just what was asked, however much more the reply holds."""
@@ -95,4 +140,6 @@ class StationQuery:
                 ]
             one.stations = [site for site in one if site.channels]
         stations, channels = metadata_from_inventory(inventory)
-        return Metadata(stations.sort_values(["network", "station"]), channels)
+        return Metadata(
+            stations.sort_values(["network", "station"]), _with_access(channels, inventory)
+        )

@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -11,16 +13,21 @@ from crustflow.config.data import SelectionSettings
 from crustflow.formats.channels import COMPONENT_SETS
 from crustflow.formats.events import read_events
 from crustflow.formats.stations import Metadata
-from crustflow.formats.waveforms import INDEX_FIELDS, epoch_seconds
+from crustflow.formats.waveforms import INDEX_FIELDS, Archive, Segment, epoch_seconds, write_index
 from crustflow.runtime.arrays import Array
-from crustflow.runtime.errors import InputError
+from crustflow.runtime.errors import InputError, RejectedRecord
 from crustflow.runtime.logs import log
-from crustflow.sources.fdsn.centres import DataCentres, Window, epoch_spans
-from crustflow.sources.fdsn.waveforms import Channel
+from crustflow.sources.fdsn.bulk import Channel
+from crustflow.sources.fdsn.centres import DataCentres
+from crustflow.sources.fdsn.waveforms import Fetched
+from crustflow.sources.fdsn.windows import Window, epoch_spans
 
 # One sensor's windows around one P arrival: a window for each channel and epoch.
 Choice = list[Window]
 Epoch = tuple[Channel, float, float]
+Arrival = tuple[tuple[float, float], list[Choice]]
+# Raises RejectedRecord if one channel's segments are of no use between two times.
+Check = Callable[[list[Segment], float, float], object]
 
 
 def _channel_patterns(selection: SelectionSettings) -> list[str]:
@@ -121,31 +128,76 @@ def _is_whole(choice: Choice, span: tuple[float, float], runs: dict[Channel, Arr
     )
 
 
-def fetch_p_windows(
+def _arrivals(
     centres: DataCentres, pairs: pd.DataFrame, channels: pd.DataFrame, selection: SelectionSettings
-) -> list[tuple[Any, ...]]:
-    """Index rows of `download.window_s` around P, for the pairs that have no `reason`.
-
-    The best sensor in operation is asked for first, and the next only where that one's record is
-    missing or has a gap.
-    """
+) -> Iterator[Arrival]:
+    """The span around P and the sensors to try, for the pairs that have no `reason`."""
     pairs = pairs[pairs["reason"] == ""]
     sensors, (before_s, after_s) = _ranked_sensors(channels, selection), centres.download.window_s
-    waiting = []
     stations = zip(pairs["network"], pairs["station"], strict=True)
     for station, p_s in zip(stations, epoch_seconds(pairs["p_time"]).tolist(), strict=True):
         span = (p_s + before_s, p_s + after_s)
         if choices := _choices(sensors.get(station, []), p_s, span):
-            waiting.append((span, choices))
-    log.info("%d of %d pairs fall within a sensor's epoch.", len(waiting), len(pairs))
-    rows: list[tuple[Any, ...]] = []
+            yield span, choices
+
+
+def first_choices(
+    centres: DataCentres,
+    batches: Iterable[pd.DataFrame],
+    channels: pd.DataFrame,
+    selection: SelectionSettings,
+) -> Iterator[list[Window]]:
+    """The best sensor's windows, for each table of pairs."""
+    for pairs in batches:
+        arrivals = _arrivals(centres, pairs, channels, selection)
+        yield [window for _, choices in arrivals for window in choices[0]]
+
+
+def _unsound(arrivals: list[Arrival], rows: list[tuple[Any, ...]], check: Check) -> list[Arrival]:
+    """The arrivals at which some channel of the first sensor fails `check`."""
+    found = []
+    with TemporaryDirectory() as folder:
+        write_index(rows, folder)
+        archives = {
+            code: Archive(folder, ".".join(code)) for code in {one[0][0][:2] for _, one in arrivals}
+        }
+        for span, choices in arrivals:
+            try:
+                segments = archives[choices[0][0][:2]].segments(*span)
+                for name in {window[2:4] for window in choices[0]}:
+                    if own := [segment for segment in segments if segment[:2] == name]:
+                        check(own, *span)
+            except RejectedRecord:
+                found.append((span, choices))
+    return found
+
+
+def fetch_p_windows(
+    centres: DataCentres,
+    pairs: pd.DataFrame,
+    channels: pd.DataFrame,
+    selection: SelectionSettings,
+    check: Check | None = None,
+) -> Fetched:
+    """The records of `download.window_s` around P, for the pairs that have no `reason`.
+
+    The best sensor in operation is asked for first, and the next only where that one's record is
+    missing, has a gap or fails `check`.
+    """
+    centres.note_closed(channels)
+    waiting = list(_arrivals(centres, pairs, channels, selection))
+    log.info("%d pairs fall within a sensor's epoch.", len(waiting))
+    rows, missing = Fetched([], [])
     while waiting:
-        arrived = centres.waveforms(window for _, choices in waiting for window in choices[0])
-        rows += arrived
-        runs = _unbroken_runs(arrived)
-        waiting = [
-            (span, choices[1:])
-            for span, choices in waiting
-            if choices[1:] and not _is_whole(choices[0], span, runs)
-        ]
-    return list(dict.fromkeys(rows))
+        arrived = centres.fetch(window for _, choices in waiting for window in choices[0])
+        rows += arrived.rows
+        missing += arrived.missing
+        runs, whole, broken = _unbroken_runs(arrived.rows), [], []
+        for span, choices in waiting:
+            if choices[1:] and _is_whole(choices[0], span, runs):
+                whole.append((span, choices))
+            elif choices[1:]:
+                broken.append((span, choices))
+        broken += _unsound(whole, arrived.rows, check) if check and whole else []
+        waiting = [(span, choices[1:]) for span, choices in broken]
+    return Fetched(list(dict.fromkeys(rows)), missing)

@@ -1,7 +1,7 @@
 """ObsPy's FDSN client, made to hand back the reply as it came.
 
-ObsPy builds the requests, logs in and follows redirects. Left to itself it also discards the
-status, `Retry-After` and whatever arrived before a cut, and all three are needed here.
+ObsPy builds the requests. Left to itself it discards the status, `Retry-After` and whatever arrived
+before a cut, and it follows neither a 308 nor any redirect of a request with a login.
 """
 
 import gzip
@@ -10,8 +10,10 @@ import io
 import urllib.error
 import urllib.request
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import urljoin, urlsplit
 
 from obspy.clients.fdsn import Client
 from obspy.clients.fdsn.header import DEFAULT_USER_AGENT
@@ -21,6 +23,7 @@ from crustflow import __version__
 # A reply may take minutes to start, but a connection that takes this long is not coming.
 CONNECT_TIMEOUT_S = 8.0
 MAX_REPLY_BYTES = 2**29
+REDIRECTS, MOST_REDIRECTS = (301, 302, 303, 307, 308), 5
 
 
 @dataclass
@@ -32,6 +35,9 @@ class Reply:
     fault: str = ""
     retry_after: str = ""
     connected: bool = True
+    location: str = ""
+    withheld_from: str = ""
+    """The address that a redirect led to, if the credentials did not go there."""
 
 
 class _QuickConnect(http.client.HTTPConnection):
@@ -49,11 +55,36 @@ class _QuickSecureConnect(_QuickConnect, http.client.HTTPSConnection):
 class _QuickHandler(urllib.request.HTTPHandler):
     handler_order = 400  # Ahead of urllib's own.
 
+    def __init__(self, pace: Callable[[], None]) -> None:
+        super().__init__()
+        # Paced here, the second connection of a login or of a redirect counts too.
+        self._pace = pace
+
     def http_open(self, req: urllib.request.Request) -> http.client.HTTPResponse:
+        self._pace()
         return self.do_open(_QuickConnect, req)
 
     def https_open(self, req: urllib.request.Request) -> http.client.HTTPResponse:
+        self._pace()
         return self.do_open(_QuickSecureConnect, req)
+
+
+class _NoRedirects(urllib.request.HTTPRedirectHandler):
+    def redirect_request(self, *_: Any, **__: Any) -> None:
+        return None
+
+
+def same_centre(asked: str, led_to: str) -> bool:
+    """Whether credentials for one address may go to another: the same host, and no less secure.
+
+    >>> same_centre("http://a.org/x", "https://a.org/y"), same_centre("https://a.org", "http://a.org")
+    (True, False)
+    """
+    first, second = urlsplit(asked), urlsplit(led_to)
+    return first.netloc.lower() == second.netloc.lower() and second.scheme in (
+        first.scheme,
+        "https",
+    )
 
 
 def _describe(error: object) -> str:
@@ -66,6 +97,7 @@ def _describe(error: object) -> str:
 
 def _read(response: Any) -> Reply:
     reply = Reply(response.status, retry_after=response.headers.get("Retry-After", ""))
+    reply.location = response.headers.get("Location", "")
     received = io.BytesIO()
     try:
         while chunk := response.read1(2**20):
@@ -91,7 +123,14 @@ class RawClient(Client):
     Making one connects to nothing: the services of the FDSN standard are taken as given.
     """
 
-    def __init__(self, url: str, timeout_s: float, login: tuple[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        url: str,
+        timeout_s: float,
+        pace: Callable[[], None],
+        login: tuple[str, str] | None = None,
+        bearer: str = "",
+    ) -> None:
         user, password = login or (None, None)
         super().__init__(
             url,
@@ -101,22 +140,51 @@ class RawClient(Client):
             user_agent=f"crustflow/{__version__} {DEFAULT_USER_AGENT}",
             _discover_services=False,
         )
-        self._url_opener.add_handler(_QuickHandler())
+        self._pace, self._login, self._bearer = pace, login, bearer
         self.reply = Reply()
 
     def post_token(self, token: str) -> None:
         """Offer an EIDA token, never in the clear. The reply is ``user:password``."""
         url = f"https://{self.base_url.partition('://')[2]}/fdsnws/dataselect/1/auth"
-        self._download(url, data=token.encode(), content_type="application/octet-stream")
+        self._download(url, token.encode(), "application/octet-stream", is_secret=True)
 
     def _download(
-        self, url: str, data: bytes | None = None, content_type: str | None = None, **_: Any
+        self,
+        url: str,
+        data: bytes | None = None,
+        content_type: str | None = None,
+        is_secret: bool = False,
+        **_: Any,
     ) -> io.BytesIO:
         # Only XML is worth compressing, and only XML is asked for without a body.
         extra = {"Content-Type": content_type} if content_type else {"Accept-Encoding": "gzip"}
-        request = urllib.request.Request(url, data, self.request_headers | extra)
+        trusted, has_secret = True, bool(self._login or self._bearer or is_secret)
+        for _turn in range(MOST_REDIRECTS + 1):
+            if trusted or not is_secret:
+                self._open(urllib.request.Request(url, data, self.request_headers | extra), trusted)
+            else:
+                self.reply = Reply(403)
+            if has_secret and not trusted:
+                self.reply.withheld_from = "{}://{}".format(*urlsplit(url))
+            if self.reply.status not in REDIRECTS or not self.reply.location:
+                break
+            target = urljoin(url, self.reply.location.replace(" ", "%20"))
+            if urlsplit(target).scheme not in ("http", "https"):
+                break
+            url, trusted = target, trusted and same_centre(url, target)
+        return io.BytesIO()
+
+    def _open(self, request: urllib.request.Request, trusted: bool) -> None:
+        handlers: list[urllib.request.BaseHandler] = [_QuickHandler(self._pace), _NoRedirects()]
+        if trusted and self._login:
+            passwords = urllib.request.HTTPPasswordMgrWithDefaultRealm()
+            passwords.add_password(None, request.full_url, *self._login)
+            handlers.append(urllib.request.HTTPDigestAuthHandler(passwords))
+        if trusted and self._bearer:
+            request.add_header("Authorization", f"Bearer {self._bearer}")
         try:
-            with self._url_opener.open(request, timeout=self.timeout) as response:
+            opener = urllib.request.build_opener(*handlers)
+            with opener.open(request, timeout=self.timeout) as response:
                 self.reply = _read(response)
         except urllib.error.HTTPError as error:
             with error:
@@ -126,4 +194,3 @@ class RawClient(Client):
             self.reply = Reply(fault=_describe(error.reason), connected=False)
         except (OSError, http.client.HTTPException) as error:
             self.reply = Reply(fault=_describe(error))
-        return io.BytesIO()

@@ -1,162 +1,42 @@
-"""Waveforms: bulk requests into a cache of raw miniSEED, one file a channel and span.
+"""The cache of raw miniSEED, one file a channel and span, and the fetching of what it lacks."""
 
-A cut reply can look just like a short record or a line without data. So whatever a reply leaves
-out is asked for again, until it arrives or the centre answers 204.
-"""
-
-import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import accumulate
 from pathlib import Path
-from typing import Any
-
-from obspy import UTCDateTime
+from typing import Any, NamedTuple
 
 from crustflow.formats.waveforms import index_rows, read_traces
 from crustflow.runtime.errors import RejectedRecord
 from crustflow.runtime.logs import log
-from crustflow.sources.fdsn.cache import DAY_S, Entry, Span, cover, cut, entries, settled_s, store
-from crustflow.sources.fdsn.records import Record, split_records
-from crustflow.sources.fdsn.service import BrokenReply, DownloadError, Service, run_requests
-from crustflow.sources.fdsn.transport import Reply
-
-MAX_LINES = 50
-SHORTEST_SPLIT_S = 60
-DATA = ".mseed"
-# Centres hide restricted data behind 204, so "no data" without a login says nothing about with one.
-NO_DATA, NO_DATA_WITH_LOGIN = ".nodata", ".login.nodata"
-Channel = tuple[str, str, str, str]
+from crustflow.sources.fdsn.bulk import DATA, NO_DATA, NO_DATA_WITH_LOGIN, Channel, bundles, request
+from crustflow.sources.fdsn.cache import DAY_S, Entry, Span, as_date, cover, cut, entries
+from crustflow.sources.fdsn.missing import FAILED, RESTRICTED, Missing
+from crustflow.sources.fdsn.providers import login_advice
+from crustflow.sources.fdsn.records import VERSION_3, split_records, unbroken
+from crustflow.sources.fdsn.service import Service, run_requests
 
 
-@dataclass(eq=False)
-class _Line:
-    """One line of a bulk request, and what has arrived for it."""
+class Fetched(NamedTuple):
+    """Rows for `formats.waveforms.write_index`, and the windows that a centre did not send."""
 
-    channel: Channel
-    span: Span
-    folder: Path
-    records: list[Record] = field(default_factory=list)
-
-    @property
-    def next_s(self) -> float:
-        """Where the part that is still wanted begins: between two samples, if any arrived."""
-        ends = (record.end_s - record.period_s / 2 for record in self.records)
-        return max(ends, default=self.span[0])
-
-    @property
-    def complete(self) -> bool:
-        return any(record.end_s + record.period_s / 2 > self.span[1] for record in self.records)
+    rows: list[tuple[Any, ...]]
+    missing: list[Missing]
 
 
-def _keep(line: _Line, service: Service) -> None:
-    """Cache a line of which the centre has no more."""
-    start, end = line.span
-    if not line.complete and end > settled_s():
-        end = math.floor(line.next_s)
-    if line.records and end > start:
-        store(line.folder, (start, end), DATA, b"".join(record.content for record in line.records))
-    elif end > start:
-        tag = NO_DATA_WITH_LOGIN if service.has_credentials else NO_DATA
-        store(line.folder, (start, end), tag, b"")
-
-
-def _share_out(lines: list[_Line], service: Service, reply: Reply) -> list[_Line]:
-    """Give each line its records, cache those that are done, and return the others."""
-    records, sound = split_records(reply.body)
-    by_channel = defaultdict(list)
-    for record in records:
-        by_channel[record.codes].append(record)
-    if not any(line.channel in by_channel for line in lines):
-        raise BrokenReply("the reply is not the miniSEED that was asked for")
-    grew, repeated = False, []
-    for line in lines:
-        first_s = line.next_s
-        touching = [
-            record
-            for record in by_channel.get(line.channel, [])
-            if record.start_s <= line.span[1] and record.end_s > first_s
-        ]
-        if line.records:
-            new = [record for record in touching if record.end_s - record.period_s > first_s]
-        else:
-            new = touching
-        # Replies are not trimmed, so a record near two lines comes twice.
-        line.records += {bytes(record.content): record for record in new}.values()
-        grew |= bool(new)
-        if touching and not new:
-            repeated.append(line)
-    if not grew and (reply.fault or not sound):
-        raise BrokenReply("the reply was cut short")
-    # Some servers answer for the time after their last record with that record, and not with 204.
-    done = [line for line in lines if line.complete] if grew else repeated
-    for line in done:
-        _keep(line, service)
-    if not grew and not done:
-        raise _NothingInside
-    return [line for line in lines if line not in done]
-
-
-class _NothingInside(Exception):
-    """A whole reply holds the right channels, but only at other times."""
-
-
-def _fetch(service: Service, lines: list[_Line]) -> None:
-    what = "the waveforms of {}.{}".format(*lines[0].channel)
-    while lines:
-        bulk = [(*one.channel, UTCDateTime(one.next_s), UTCDateTime(one.span[1])) for one in lines]
-        accept = partial(_share_out, lines, service)
-        try:
-            left = service.ask(what, accept, "get_waveforms_bulk", bulk=bulk)
-        except DownloadError as error:
-            (start, end), first = lines[0].span, lines[0]
-            if error.status != 413 or (len(lines) == 1 and end - start <= SHORTEST_SPLIT_S):
-                raise
-            if len(lines) == 1:
-                halves = cut(first.span, [(start + end) // 2])
-                lines = [_Line(first.channel, half, first.folder) for half in halves]
-            break
-        except _NothingInside:
-            if len(lines) > 1:
-                break
-            log.warning(
-                "%s sent %s only for times other than %s. The next download asks again.",
-                *(service.provider.name, ".".join(lines[0].channel), bulk[0][4]),
-            )
-            line = lines[0]
-            if line.records and math.floor(line.next_s) > line.span[0]:
-                line.span = (line.span[0], math.floor(line.next_s))
-                _keep(line, service)
-            return
-        if left is None:
-            for line in lines:
-                _keep(line, service)
-        lines = left or []
-    if lines:
-        _fetch(service, lines[: len(lines) // 2])
-        _fetch(service, lines[len(lines) // 2 :])
-
-
-def _request(service: Service, wanted: list[tuple[Channel, Span, Path]]) -> None:
-    # Lines are made here so that their records are freed as soon as the request is done.
-    _fetch(service, [_Line(*one) for one in wanted])
-
-
-def _bundles(wanted: list[tuple[Channel, Span, Path]]) -> Iterator[list[Any]]:
-    """One station's lines in requests of at most 50 lines and one channel-day."""
-    bundle: list[Any] = []
-    total_s = 0
-    for line in sorted(wanted, key=lambda line: (line[1], line[0])):
-        length_s = line[1][1] - line[1][0]
-        if bundle and (len(bundle) == MAX_LINES or total_s + length_s > DAY_S):
-            yield bundle
-            bundle, total_s = [], 0
-        bundle.append(line)
-        total_s += length_s
-    yield bundle
+def _rows_of(path: Path) -> list[tuple[Any, ...]]:
+    with path.open("rb") as file:
+        if file.read(len(VERSION_3)) != VERSION_3:
+            return index_rows(read_traces(path, headonly=True), path)
+    records, whole = split_records(path.read_bytes())  # ObsPy reads only version 2.
+    if not whole:
+        raise RejectedRecord("unreadable_file", path.name)
+    return [
+        (*codes, as_date(start_s), as_date(end_s - period_s), 1 / period_s, str(path))
+        for codes, start_s, end_s, period_s, _ in unbroken(records)
+    ]
 
 
 def _tidy(spans: Iterable[Span]) -> list[Span]:
@@ -175,62 +55,76 @@ def _tidy(spans: Iterable[Span]) -> list[Span]:
 
 
 class WaveformCache:
-    """The cached waveforms of every provider."""
+    """The cached waveforms of every provider. `closed` holds each channel's restricted epochs."""
 
-    def __init__(self, root: Path, service_of: Callable[[str], Service]) -> None:
+    def __init__(
+        self,
+        root: Path,
+        service_of: Callable[[str], Service],
+        closed: Mapping[Channel, list[Span]],
+    ) -> None:
         self._root = root
         self._service_of = service_of
+        self._closed = closed
 
     def _folder(self, channel: Channel) -> Path:
-        provider = self._service_of(channel[0]).provider
-        return (
-            self._root / provider.folder / "waveforms" / ".".join(channel[:2]) / ".".join(channel)
-        )
+        folder = self._service_of(channel[0]).provider.folder(self._root)
+        return folder / "waveforms" / ".".join(channel[:2]) / ".".join(channel)
 
-    def _look_up(self, channel: Channel, spans: list[Span]) -> tuple[list[Entry], list[Span]]:
-        anonymous = not self._service_of(channel[0]).has_credentials
+    def look_up(
+        self, channel: Channel, spans: list[Span]
+    ) -> tuple[list[Entry], list[Span], list[Span]]:
+        """The files that hold parts of the spans, the parts to ask for, and the closed parts."""
         held = entries(self._folder(channel))
-        data = [entry for entry in held if entry.tag == DATA]
-        empty = [e for e in held if e.tag == NO_DATA_WITH_LOGIN or (anonymous and e.tag == NO_DATA)]
-        found, gaps = _cover_all(data, spans)
-        return found, _cover_all(empty, gaps)[1]
+        found, gaps = _cover_all([one for one in held if one.tag == DATA], _tidy(spans))
+        gaps = _cover_all([one for one in held if one.tag == NO_DATA_WITH_LOGIN], gaps)[1]
+        if self._service_of(channel[0]).has_credentials:
+            return found, gaps, []
+        epochs = [Entry(*span, "", Path()) for span in sorted(self._closed.get(channel, []))]
+        closed, gaps = _cover_all(epochs, gaps)
+        gaps = _cover_all([one for one in held if one.tag == NO_DATA], gaps)[1]
+        return found, gaps, [(one.start_s, one.end_s) for one in closed]
 
-    def _index(self, found: list[Entry], rows: dict[Path, list[Any]]) -> bool:
-        """Add the files' index rows, and say whether all were readable. The others are removed."""
-        readable = True
+    def _index(self, found: list[Entry], rows: dict[Path, list[Any]]) -> list[Entry]:
+        """Add the files' index rows. Those that cannot be read are removed, and returned."""
         for path in dict.fromkeys(entry.path for entry in found if entry.path not in rows):
             try:
-                rows[path] = index_rows(read_traces(path, headonly=True), path)
+                rows[path] = _rows_of(path)
             except RejectedRecord:
                 log.warning("%s is damaged, and is removed from the cache.", path)
                 path.unlink(missing_ok=True)
-                readable = False
-        return readable
+        return [entry for entry in found if entry.path not in rows]
 
-    def fetch(self, wanted: dict[Channel, list[Span]]) -> list[tuple[Any, ...]]:
+    def fetch(self, wanted: dict[Channel, list[Span]]) -> Fetched:
         """Index rows for the spans of each channel, after fetching what the cache lacks."""
-        wanted = {channel: _tidy(spans) for channel, spans in wanted.items()}
         rows: dict[Path, list[Any]] = {}
+        missing: list[Missing] = []
         by_station = defaultdict(list)
         for channel, spans in wanted.items():
-            found, gaps = self._look_up(channel, spans)
-            if not self._index(found, rows):
-                gaps = self._look_up(channel, spans)[1]
-            folder = self._folder(channel)
+            found, gaps, closed = self.look_up(channel, spans)
+            if self._index(found, rows):
+                _, gaps, closed = self.look_up(channel, spans)
+            folder, provider = self._folder(channel), self._service_of(channel[0]).provider
             for gap in gaps:
                 by_station[channel[:2]].append((channel, gap, folder))
+            detail = f"{provider.name} lists this epoch as closed. {login_advice(provider)}"
+            missing += [Missing(*channel, *span, RESTRICTED, detail, False) for span in closed]
         tasks = []
         for (network, _), lines in by_station.items():
             service = self._service_of(network)
-            tasks += [(service, partial(_request, service, bundle)) for bundle in _bundles(lines)]
+            tasks += [(service, partial(request, service, one, missing)) for one in bundles(lines)]
         run_requests(tasks, "Waveforms")
         listed: list[Path] = []
         for channel, spans in wanted.items():
-            found = self._look_up(channel, spans)[0]
-            if not self._index(found, rows):
-                raise DownloadError(f"{'.'.join(channel)} arrived unreadable. Run again to retry.")
-            listed += [entry.path for entry in found]
-        return [row for path in dict.fromkeys(listed) for row in rows[path]]
+            found = self.look_up(channel, spans)[0]
+            missing += [
+                Missing(*channel, one.start_s, one.end_s, FAILED, "The records arrived unreadable.")
+                for one in self._index(found, rows)
+            ]
+            listed += [entry.path for entry in found if entry.path in rows]
+        return Fetched(
+            [row for path in dict.fromkeys(listed) for row in rows[path]], sorted(missing)
+        )
 
 
 def _cover_all(held: list[Entry], spans: list[Span]) -> tuple[list[Entry], list[Span]]:

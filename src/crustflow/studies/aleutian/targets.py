@@ -16,6 +16,10 @@ FIGURES = paper_figures(
 STUDY = Study(
     "Janiszewski et al. (2013), Geochem. Geophys. Geosyst. 14, doi:10.1002/ggge.20211",
     main=("rf", "hk"),
+    holdings=(
+        "no centre is confirmed to hold the paper's records of network AV (AKRB, AKGG). Without "
+        "them those two stations have no result. See docs/studies/aleutian.md."
+    ),
     products=(
         Product("table1", "Stations and their numbers of receiver functions.", ("table1.csv",)),
         Product(

@@ -21,6 +21,10 @@ TESTS = tuple(
 STUDY = Study(
     "Schlaphorst et al. (2018), R. Soc. Open Sci. 5, 180764",
     main=("rf", "hk", "layers"),
+    holdings=(
+        "no centre is confirmed to hold the paper's networks TR and MV. Expect no result for St. "
+        "Kitts, Montserrat, Dominica, St. Lucia or St. Vincent. See docs/studies/antilles.md."
+    ),
     products=(
         Product("table1", "Stations and their numbers of receiver functions.", ("table1.csv",)),
         Product("table2", "The layered crust of each island.", ("table2.csv",)),

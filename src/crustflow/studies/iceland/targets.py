@@ -18,6 +18,11 @@ FIGURES = paper_figures(
 STUDY = Study(
     "Jenkins et al. (2018), JGR Solid Earth 123, doi:10.1029/2017JB015121",
     main=("rf", "joint"),
+    holdings=(
+        "most of the paper's stations (HOTSPOT, ICEMELT, the national network) are not confirmed "
+        "at any centre, and none serves its group velocities. The shipped stations cover only "
+        "Askja and BORG, so the maps of Iceland cannot be rebuilt. See docs/studies/iceland.md."
+    ),
     products=(
         *FIGURES,
         Product(

@@ -16,6 +16,11 @@ FIGURES = paper_figures(
 STUDY = Study(
     "Hauksson (1985), J. Geophys. Res. 90, doi:10.1029/JB090iB01p00635",
     main=("relocation",),
+    holdings=(
+        "the paper's picks of 1982 are not published, and the ISC probably lacks them: its "
+        "registry dates most of these stations from 1987. Expect few events or none. Table 2 "
+        "needs no picks. See docs/studies/shumagin.md."
+    ),
     products=(
         Product(
             "table2",
