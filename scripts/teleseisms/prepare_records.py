@@ -9,6 +9,7 @@ from crustflow.formats.stations import stations_in
 from crustflow.formats.tables import read_table, write_table
 from crustflow.formats.waveforms import Archive
 from crustflow.runtime.logs import logged
+from crustflow.sources.fdsn.missing import read_missing, with_causes
 from crustflow.teleseisms.records import prepare_station
 
 with logged(snakemake.log[0]):
@@ -20,5 +21,6 @@ with logged(snakemake.log[0]):
     for code, station in stations_in(inputs.stations, batch).items():
         archive = Archive(inputs.waveforms, code)
         records, outcomes = prepare_station(station, pairs, archive, channels, settings, selection)
+        outcomes = with_causes(outcomes, read_missing(inputs.waveforms, code), settings.window_s)
         write_product(records, folder / f"{code}.nc", source, records=settings)
         write_table(outcomes, folder / f"{code}.csv", source)
