@@ -17,7 +17,7 @@ rule seafloor_spectra:
     resources:
         mem_mb=per_worker(1000),
     params:
-        seafloor=settings("seafloor", "spectra"),
+        seafloor=settings("seafloor", "spectra", "channels"),
         data=settings("data", "start", "end"),
         code=library("seafloor/seafloor_spectra"),
     script:
@@ -43,6 +43,7 @@ rule calibrate_gauges:
     params:
         seafloor=settings(
             "seafloor",
+            "channels",
             "gain.band_hz",
             "gain.coherence",
             "gain.phase_velocity_km_s",
@@ -124,7 +125,7 @@ rule pick_ps_delays:
     resources:
         mem_mb=per_worker(800),
     params:
-        seafloor=settings("seafloor", "ps", "ps_picks"),
+        seafloor=settings("seafloor", "ps", "ps_picks", "channels"),
         files=files_named("seafloor", "ps_picks"),
         code=library("seafloor/pick_ps_delays"),
     script:

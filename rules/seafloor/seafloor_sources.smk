@@ -18,6 +18,7 @@ rule seafloor_local:
         mem_mb=1000,
     params:
         data=settings("data", "stations", "events", "waveforms", "compliance"),
+        seafloor=settings("seafloor", "channels"),
         files=files_named("data", "stations", "events", "waveforms"),
         code=library("seafloor/seafloor_local"),
     script:
@@ -117,7 +118,9 @@ rule seafloor_fdsn_metadata:
         downloads=1,
     params:
         data=settings("data", "stations", "events", "start", "end", "provider", "event_provider"),
-        seafloor=settings("seafloor", "ps.distance_deg", "ps.magnitude", "gain.magnitude"),
+        seafloor=settings(
+            "seafloor", "ps.distance_deg", "ps.magnitude", "gain.magnitude", "channels"
+        ),
         download=settings("download", "cache"),
         manners=DOWNLOAD_MANNERS,
         files=files_named("data", "stations", "events"),
@@ -145,8 +148,9 @@ rule seafloor_fdsn_records:
         downloads=1,
     params:
         data=settings("data", "provider", "start", "end"),
-        seafloor=settings("seafloor", "spectra.sample_rate_hz", "ps.band_hz"),
-        download=settings("download", "cache"),
+        seafloor=PARAMS.seafloor_download,
+        download=settings("download", "cache", "keep_days"),
+        attempt=REGIONS.attempt(SEAFLOOR_WAVEFORMS),
         manners=DOWNLOAD_MANNERS,
         code=library("seafloor/seafloor_fdsn_records"),
     script:

@@ -5,7 +5,6 @@ import pandas as pd
 from crustflow.config.seafloor import SeafloorSettings
 from crustflow.formats.stations import rows_of, stations_in
 from crustflow.formats.tables import read_table, write_table
-from crustflow.formats.waveforms import Archive
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
 from crustflow.seafloor.gauge_gain import EVENT_FIELDS, event_gains
@@ -14,7 +13,7 @@ from crustflow.seafloor.records import StationRecords
 
 def calibrate(code: str) -> list[dict]:
     row, spectra = stations[code], settings.spectra
-    records = StationRecords(Archive(inputs.waveforms, code), rows_of(channels, row), spectra.units)
+    records = StationRecords.open(inputs.waveforms, code, rows_of(channels, row), settings)
     return event_gains(records, row, rows_of(arrivals, row), settings.gain, spectra.sample_rate_hz)
 
 

@@ -8,7 +8,6 @@ from crustflow.config.seafloor import SeafloorSettings
 from crustflow.formats.products import write_product
 from crustflow.formats.stations import rows_of, stations_in
 from crustflow.formats.tables import read_table, write_table
-from crustflow.formats.waveforms import Archive
 from crustflow.runtime.logs import logged
 from crustflow.runtime.workers import map_workers
 from crustflow.seafloor.files import read_ps_picks
@@ -18,7 +17,7 @@ from crustflow.seafloor.records import StationRecords
 
 def pick(code: str) -> tuple[dict, pd.DataFrame]:
     row = stations[code]
-    records = StationRecords(Archive(inputs.waveforms, code), rows_of(channels, row))
+    records = StationRecords.open(inputs.waveforms, code, rows_of(channels, row), settings)
     own = rows_of(arrivals, row), rows_of(given, row)
     delay, picks, envelopes = station_delay(records, row, *own, settings.ps)
     write_product(envelopes, Path(output.envelopes) / f"{code}.nc", source, ps=settings.ps)

@@ -13,7 +13,9 @@ with logged(snakemake.log[0]):
     params, output = snakemake.params, snakemake.output
     download = DownloadSettings(**params.download, **vars(params.manners))
     centres = DataCentres(DataSettings(**params.data), download)
-    metadata, events = fetch_seafloor_metadata(centres, SeafloorSettings(**params.seafloor))
-    write_table(describe_stations(*metadata, centres.data.stations), output.stations, "fdsn")
+    settings = SeafloorSettings(**params.seafloor)
+    metadata, events = fetch_seafloor_metadata(centres, settings)
+    stations = describe_stations(*metadata, centres.data.stations, settings.channels)
+    write_table(stations, output.stations, "fdsn")
     write_table(metadata.channels, output.channels, "fdsn")
     write_table(events, output.events, "fdsn")

@@ -15,4 +15,5 @@ with logged(snakemake.log[0]):
     centres = DataCentres(DataSettings(**params.data), download)
     metadata = Metadata(read_table(inputs.stations), read_table(inputs.channels))
     settings, arrivals = SeafloorSettings(**params.seafloor), read_table(inputs.arrivals)
-    fetch_seafloor_records(centres, metadata, arrivals, settings, snakemake.output.waveforms)
+    folder = snakemake.output.waveforms
+    fetch_seafloor_records(centres, metadata, arrivals, settings, folder, params.attempt)

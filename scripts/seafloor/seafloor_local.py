@@ -10,7 +10,8 @@ from crustflow.seafloor.sources.local import read_local_seafloor
 with logged(snakemake.log[0]):
     data, output = DataSettings(**snakemake.params.data), snakemake.output
     metadata, events, index = read_local_seafloor(data)
-    write_table(describe_stations(*metadata, data.stations), output.stations, "local")
+    stations = describe_stations(*metadata, data.stations, snakemake.params.seafloor["channels"])
+    write_table(stations, output.stations, "local")
     write_table(metadata.channels, output.channels, "local")
     write_table(events, output.events, "local")
     write_index(index, output.waveforms)

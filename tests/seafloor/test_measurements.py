@@ -14,9 +14,9 @@ from crustflow.config.seafloor import (
 from crustflow.formats.waveforms import Archive, write_index
 from crustflow.runtime.errors import RejectedRecord
 from crustflow.seafloor import noise_days
+from crustflow.seafloor.channels import choose_channels
 from crustflow.seafloor.compliance import station_compliance
 from crustflow.seafloor.curves import calibrated_compliance
-from crustflow.seafloor.files import choose_channels
 from crustflow.seafloor.forward import compliance
 from crustflow.seafloor.gauge_gain import EVENT_FIELDS, event_gains
 from crustflow.seafloor.noise_spectra import day_spectra

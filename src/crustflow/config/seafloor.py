@@ -1,13 +1,21 @@
 """Settings of seafloor compliance and Ps delays."""
 
-from typing import Literal, Self
+import re
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 
-from crustflow.config.base import Interval, PerStation, Settings, quantity, setting
+from crustflow.config.base import Interval, OneOrMore, PerStation, Settings, quantity, setting
 
 MAX_DRAWS = 1_000_000
 MAX_TWIN_SAMPLES = 100_000_000
+
+
+def _channel_patterns(patterns: list[str]) -> list[str]:
+    for pattern in patterns:
+        if not re.fullmatch(r"([\w*?]*\.){0,3}([\w?]{3}|[\w?]*\*[\w?]*)", pattern):
+            raise ValueError(f"in which {pattern} is not a channel, such as HDH, HH? or LT07..HDH.")
+    return patterns
 
 
 class SpectraSettings(Settings):
@@ -147,6 +155,9 @@ class InversionSettings(StationInversionSettings, PerStation):
 class SeafloorSettings(Settings):
     """Sediment and crust under ocean-bottom stations, from compliance and Ps delays."""
 
+    channels: Annotated[list[str], OneOrMore, AfterValidator(_channel_patterns)] = setting(
+        [], "Channels to prefer, such as `HDH`, `HH?` or `LT07..HDH`. Otherwise responses decide."
+    )
     spectra: SpectraSettings = SpectraSettings()
     compliance: ComplianceSettings = ComplianceSettings()
     gain: GainSettings = GainSettings()

@@ -1,19 +1,19 @@
-"""The tables and channel names of ocean-bottom stations."""
+"""The tables of ocean-bottom stations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from crustflow.formats.stations import named_in, station_codes, written_names
+from crustflow.formats.stations import named_in, rows_of, station_codes, written_names
 from crustflow.formats.tables import Column, read_user_table
 from crustflow.formats.xml_files import is_xml
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
 from crustflow.runtime.paths import matching_files
 from crustflow.runtime.station_names import StationNames
+from crustflow.seafloor.channels import choose_channels, is_pressure, named_among, sensors_of
 
 NAMES = (Column("network", "text", required=False), Column("station", "text"))
 COMPLIANCE_COLUMNS = (
@@ -34,9 +34,6 @@ PICK_COLUMNS = (
 )
 DESCRIPTIONS = ("gauge", "segment", "province")
 GAUGES = {"": "", "DPG": "differential", "APG": "absolute"}
-SLOWEST_HZ = 0.5
-# A sensor's location and channel codes.
-Name = tuple[str, str]
 
 
 def of_stations(table: pd.DataFrame, stations: pd.DataFrame, path: str) -> pd.DataFrame:
@@ -81,7 +78,10 @@ def read_ps_picks(path: str | None, stations: pd.DataFrame) -> pd.DataFrame:
 
 
 def describe_stations(
-    stations: pd.DataFrame, channels: pd.DataFrame, listed: str | list[str] | None
+    stations: pd.DataFrame,
+    channels: pd.DataFrame,
+    listed: str | list[str] | None,
+    named: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Stations with the DESCRIPTIONS that their table gives, if `listed` names one.
 
@@ -99,41 +99,21 @@ def describe_stations(
             stations.loc[named_in(stations, [name]), list(DESCRIPTIONS)] = (
                 GAUGES[row.gauge.upper()], row.segment, row.province,
             )  # fmt: skip
-    for code, row in zip(station_codes(channels), channels.itertuples(), strict=True):
-        unstated = code in stations.index and not stations.loc[code, "gauge"]
-        if unstated and is_pressure(row.channel) and np.isfinite(row.gain):
-            blind_to_tides = any(complex(zero) == 0 for zero in row.zeros.split())
-            stations.loc[code, "gauge"] = GAUGES["DPG" if blind_to_tides else "APG"]
+    for pattern in named if len(channels) else ():
+        epochs = zip(
+            station_codes(channels), channels["location"], channels["channel"], strict=True
+        )
+        if not any(named_among([pattern], code, [(place, name)]) for code, place, name in epochs):
+            log.warning("seafloor.channels names %s, which no station's metadata list.", pattern)
+    for code, station in stations[stations["gauge"] == ""].iterrows():
+        own = rows_of(channels, station).dropna(subset="gain")
+        sensors = {name: one for name, one in sensors_of(own).items() if is_pressure(name[1])}
+        preferred = named_among(named, str(code), sensors)
+        chosen = choose_channels(dict.fromkeys(sensors, 1), 1, sensors=sensors, named=preferred)
+        if chosen:
+            blind_to_tides = any(complex(zero) == 0 for zero in sensors[chosen["P"]].zeros.split())
+            stations.loc[str(code), "gauge"] = GAUGES["DPG" if blind_to_tides else "APG"]
     return stations.reset_index(drop=True)
-
-
-def is_pressure(channel: str) -> bool:
-    """Whether a SEED channel code is that of a seafloor pressure gauge."""
-    return channel[1:] in ("DH", "DO", "DG", "XH")
-
-
-def choose_channels(rates_hz: Mapping[Name, float], wanted_hz: float) -> dict[str, Name]:
-    """The channels to use as Z, 1, 2 and P, as far as there are any.
-
-    The slowest of at least `wanted_hz` is best, and otherwise the fastest.
-    """
-
-    def rank(name: Name) -> tuple[bool, bool, float, Name]:
-        slow = rates_hz[name] < 0.999 * wanted_hz
-        return name[1][1] in "LN", slow, -rates_hz[name] if slow else rates_hz[name], name
-
-    names = sorted((n for n in rates_hz if len(n[1]) == 3 and rates_hz[n] >= SLOWEST_HZ), key=rank)
-    gauges = [name for name in names if is_pressure(name[1])]
-    chosen = {"P": gauges[0]} if gauges else {}
-    for location, channel in names:
-        if channel[1] in "HXLN" and channel[2] in "Z3":
-            chosen["Z"] = (location, channel)
-            for letters in ("NE", "12"):
-                pair = [(location, channel[:2] + letter) for letter in letters]
-                if all(name in names for name in pair):
-                    chosen["1"], chosen["2"] = pair
-            break
-    return chosen
 
 
 def write_draws(

@@ -123,10 +123,10 @@ def event_gains(
         row = {name: arrival[name] for name in EVENT_FIELDS[:3]}
         start_s, end_s = (float(epoch_seconds(arrival[name])) for name in ("start", "end"))
         try:
-            components = records.between(start_s, end_s, wanted_hz)
-            row |= event_gain(
-                components, start_s, end_s, water_depth_m(station), settings
-            )._asdict()
+            with records.with_causes(start_s, end_s):
+                components = records.between(start_s, end_s, wanted_hz)
+                gain = event_gain(components, start_s, end_s, water_depth_m(station), settings)
+            row |= gain._asdict()
         except RejectedRecord as failure:
             row |= {"reason": failure.reason, "detail": failure.detail}
         rows.append(row)

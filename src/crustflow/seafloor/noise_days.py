@@ -12,10 +12,13 @@ from crustflow.config.seafloor import SpectraSettings
 from crustflow.formats.waveforms import epoch_seconds
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
-from crustflow.seafloor.files import is_pressure
+from crustflow.seafloor.channels import is_pressure
 from crustflow.seafloor.noise_spectra import DAY_S, day_spectra
 from crustflow.seafloor.records import StationRecords
+from crustflow.sources.fdsn.missing import cause_of_lack
 
+# Under a folder of waveforms: each station's spectra of the days whose records were dropped.
+READY_DAYS = "days"
 DENSITIES = {"zz": "m^2/Hz", "pp": "Pa^2/Hz", "zp_real": "m Pa/Hz", "zp_imag": "m Pa/Hz"}
 
 
@@ -31,11 +34,14 @@ def recorded_days(index: pd.DataFrame, least_s: float) -> Array:
     return np.unique([day for (day, _), total in seconds.items() if total >= least_s]).astype(int)
 
 
-def _one_day(records: StationRecords, day: int, settings: SpectraSettings) -> xr.Dataset:
+def one_day(records: StationRecords, day: int, settings: SpectraSettings) -> xr.Dataset:
+    """The spectra of a day since 1970, or only the reason that it has none."""
     try:
         # Two seconds short of each midnight leaves the neighbouring days' files unread.
         span = day * DAY_S + 2, (day + 1) * DAY_S - 2
-        found = day_spectra(records.between(*span, settings.sample_rate_hz), day * DAY_S, settings)
+        with records.with_causes(*span):
+            components = records.between(*span, settings.sample_rate_hz)
+            found = day_spectra(components, day * DAY_S, settings)
     except RejectedRecord as failure:
         return xr.Dataset(attrs={"reason": failure.reason, "detail": failure.detail})
     densities = np.array([found.zz, found.pp, found.zp.real, found.zp.imag])
@@ -46,6 +52,14 @@ def _one_day(records: StationRecords, day: int, settings: SpectraSettings) -> xr
         "shapes": (("component", "band"), found.shapes),
     }
     return xr.Dataset(variables, attrs=facts)
+
+
+def write_day(spectra: xr.Dataset, path: Path) -> None:
+    """Write `one_day` so that the file appears whole or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_suffix(f".{os.getpid()}.part")
+    spectra.to_netcdf(partial, engine="netcdf4")
+    partial.replace(path)
 
 
 def _kept_day(
@@ -59,12 +73,10 @@ def _kept_day(
     path = folder / f"{date}_{digest}.nc"
     if path.exists():
         return xr.load_dataset(path, engine="netcdf4")
-    spectra = _one_day(records, day, settings)
+    spectra = one_day(records, day, settings)
     for stale in folder.glob(f"{date}_*"):
         stale.unlink()
-    partial = path.with_suffix(f".{os.getpid()}.part")
-    spectra.to_netcdf(partial, engine="netcdf4")
-    partial.replace(path)
+    write_day(spectra, path)
     return spectra
 
 
@@ -74,18 +86,33 @@ def deployment_spectra(
     dates: tuple[object, object] = (None, None),
     folder: Path | None = None,
     code_version: str = "",
+    ready: Path | None = None,
 ) -> xr.Dataset:
-    """The spectra of every recorded day within `dates`, or the reason that a day has none."""
-    days = recorded_days(records.archive.index, settings.window_s)
+    """The spectra of every recorded day within `dates`, or the reason that a day has none.
+
+    `ready` holds the spectra of days whose records a download has dropped.
+    """
+    made = {
+        int(np.datetime64(path.stem, "D").astype(int)): path
+        for path in (ready.glob("*.nc") if ready else ())
+    }
+    days = np.union1d(
+        recorded_days(records.archive.index, settings.window_s),
+        [*made, *recorded_days(records.missing, settings.window_s)],
+    ).astype(int)
     first_s, last_s = epoch_seconds([pd.Timestamp(date).to_datetime64() for date in dates])
     days = days[~((days + 1) * DAY_S <= first_s) & ~(days * DAY_S >= last_s)]
-    if folder:
-        folder.mkdir(parents=True, exist_ok=True)
-        version = code_version + settings.model_dump_json() + records.channels.to_csv(index=False)
-        found = [_kept_day(records, day, settings, folder, version) for day in days]
-    else:
-        found = [_one_day(records, day, settings) for day in days]
+    version = f"{code_version}{settings.model_dump_json()}{records.named}"
+    version += records.channels.to_csv(index=False)
 
+    def spectra_of(day: int) -> xr.Dataset:
+        if day in made:
+            return xr.load_dataset(made[day], engine="netcdf4")
+        if folder and not cause_of_lack(records.missing, day * DAY_S, (day + 1) * DAY_S):
+            return _kept_day(records, day, settings, folder, version)
+        return one_day(records, day, settings)
+
+    found = [spectra_of(day) for day in days.tolist()]
     sound = {n: one for n, one in enumerate(found) if not one.attrs["reason"]}
     count = max((one.sizes["frequency_hz"] for one in sound.values()), default=1)
     bands = min((one.sizes["band"] for one in sound.values()), default=1)

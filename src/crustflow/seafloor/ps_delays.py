@@ -16,6 +16,7 @@ from crustflow.config.seafloor import PsSettings
 from crustflow.formats.waveforms import epoch_seconds
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
+from crustflow.seafloor.channels import LOCAL_HZ
 from crustflow.seafloor.records import Component, StationRecords, require
 from crustflow.seafloor.water_column import SOUND_M_S
 from crustflow.teleseisms.windows import Resampler, check_samples, cut_window
@@ -147,8 +148,10 @@ def _pick_row(
     row, energy = {name: arrival[name] for name in PICK_FIELDS[:5]}, None
     start_s, end_s, p_s = (float(epoch_seconds(arrival[k])) for k in ("start", "end", "p_time"))
     try:
-        components = records.between(start_s, end_s, 4 * settings.band_hz[1])
-        pick = pick_ps(components, p_s, min(3 + arrival["distance_deg"] / 2, 10), settings, depth_m)
+        with records.with_causes(start_s, end_s):
+            components = records.between(start_s, end_s, 4 * settings.band_hz[1], LOCAL_HZ)
+            slack_s = min(3 + arrival["distance_deg"] / 2, 10)
+            pick = pick_ps(components, p_s, slack_s, settings, depth_m)
         row |= {"p_time": pd.Timestamp(round(pick.p_s * 1000), unit="ms"), "snr": pick.snr}
         row |= {"contrast": pick.contrast, "delay_s": pick.delay_s}
         energy = pick.energy

@@ -1,19 +1,29 @@
 """One ocean-bottom station's pressure and motion, and the earthquakes to look at in them."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from crustflow.config.seafloor import GainSettings, PsSettings
+from crustflow.config.seafloor import GainSettings, PsSettings, SeafloorSettings
 from crustflow.earth.geodesy import KM_PER_DEGREE, distance_azimuth
 from crustflow.formats.channels import Channel, Epochs
-from crustflow.formats.waveforms import Archive, Segment
+from crustflow.formats.waveforms import Archive, Segment, epoch_seconds
 from crustflow.forward.p_times import first_p
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import RejectedRecord
-from crustflow.seafloor.files import Name, choose_channels
+from crustflow.seafloor.channels import (
+    LONG_PERIOD_HZ,
+    Name,
+    choose_channels,
+    named_among,
+    sensors_of,
+)
+from crustflow.sources.fdsn.missing import LACKS, cause_of_lack, missing_table, read_missing
 
 PASCALS = {"HPA": 100.0, "MBAR": 100.0, "KPA": 1e3, "DBAR": 1e4, "BAR": 1e5, "PSI": 6894.757}
 DERIVATIVE = {"displacement": 0, "velocity": 1, "acceleration": 2}
@@ -53,28 +63,62 @@ class Component(NamedTuple):
 
 
 def components_of(
-    segments: list[Segment], wanted_hz: float, epochs: Epochs | None, units: str = "displacement"
+    segments: list[Segment],
+    wanted_hz: float,
+    epochs: Epochs | None,
+    units: str = "displacement",
+    band_hz: float = LONG_PERIOD_HZ,
+    sensors: Mapping[Name, Channel] | None = None,
+    named: Collection[Name] = (),
 ) -> dict[str, Component]:
     """The best channels by role (Z, 1, 2, P), leaving out faster ones that are mere snippets."""
     by_name: dict[Name, list[Segment]] = defaultdict(list)
     for segment in segments:
         by_name[segment.location, segment.channel].append(segment)
     rates = {name: own[0].sample_rate_hz for name, own in by_name.items()}
-    chosen = choose_channels(rates, wanted_hz)
+    chosen = choose_channels(rates, wanted_hz, band_hz, sensors, named)
     return {role: Component(by_name[name], epochs, units) for role, name in chosen.items()}
 
 
 class StationRecords:
-    """The records of one station, with their metadata."""
+    """The records of one station, with their metadata and what a download lacks of them."""
 
     def __init__(
-        self, archive: Archive, channels: pd.DataFrame, units: str = "displacement"
+        self,
+        archive: Archive,
+        channels: pd.DataFrame,
+        units: str = "displacement",
+        named: Sequence[str] = (),
+        missing: pd.DataFrame | None = None,
     ) -> None:
-        self.archive, self.channels, self.units = archive, channels, units
+        self.archive, self.channels, self.units, self.named = archive, channels, units, named
+        self.missing = missing_table([]) if missing is None else missing
         self._epochs = Epochs(channels)
 
-    def between(self, start_s: float, end_s: float, wanted_hz: float) -> dict[str, Component]:
-        """The best channels by role, among those that cover much of the interval."""
+    @classmethod
+    def open(
+        cls, folder: str | Path, code: str, channels: pd.DataFrame, settings: SeafloorSettings
+    ) -> Self:
+        """The records of ``NET.STA`` that a folder of waveforms indexes."""
+        missing = read_missing(folder, code)
+        return cls(
+            Archive(folder, code), channels, settings.spectra.units, settings.channels, missing
+        )
+
+    @contextmanager
+    def with_causes(self, start_s: float, end_s: float) -> Iterator[None]:
+        """Give a record that is rejected as incomplete its true reason, if a download failed."""
+        try:
+            yield
+        except RejectedRecord as failure:
+            if failure.reason in LACKS and (cause := cause_of_lack(self.missing, start_s, end_s)):
+                raise RejectedRecord(*cause) from None
+            raise
+
+    def between(
+        self, start_s: float, end_s: float, wanted_hz: float, band_hz: float = LONG_PERIOD_HZ
+    ) -> dict[str, Component]:
+        """The best channels by role for `band_hz`, among those that cover much of the interval."""
         segments = self.archive.segments(start_s, end_s)
         covered: dict[Name, float] = defaultdict(float)
         for one in segments:
@@ -82,7 +126,10 @@ class StationRecords:
             covered[one.location, one.channel] += min(last_s, end_s) - max(one.start_s, start_s)
         least = min(end_s - start_s, max(covered.values(), default=0)) / 3
         long = [one for one in segments if covered[one.location, one.channel] >= least]
-        return components_of(long, wanted_hz, self._epochs, self.units)
+        opened_s, closed_s = (epoch_seconds(self.channels[key]) for key in ("start", "end"))
+        sensors = sensors_of(self.channels[~((opened_s > end_s) | (closed_s < start_s))])
+        named = named_among(self.named, self.archive.code, covered)
+        return components_of(long, wanted_hz, self._epochs, self.units, band_hz, sensors, named)
 
 
 def require(components: dict[str, Component], roles: str) -> None:
