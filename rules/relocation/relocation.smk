@@ -14,6 +14,7 @@ LOCATOR = [
     "station_delays",
     "elevation_delays",
     "pick_error_s",
+    "max_residual_s",
     "min_picks",
 ]
 SLAB_MODELS = ["velocity_model", "vpvs", "slab", "models", "tracing"]

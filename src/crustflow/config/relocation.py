@@ -120,6 +120,9 @@ class RelocationSettings(Settings):
     pick_error_s: float = quantity(
         0.15, 0, 10, "s", "The timing error that joins each event's rms in its error ellipsoid."
     )
+    max_residual_s: float = quantity(
+        10, 0.1, 1e6, "s", "A pick that misses by more is set aside, and its event located again."
+    )
     min_picks: int = quantity(4, 4, 1000, "", "The fewest weighted picks that locate an event.")
     slab: SlabSettings | None = setting(None, "The slab. Without one, the layers alone are used.")
     tracing: TracingSettings = TracingSettings()

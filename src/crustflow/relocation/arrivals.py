@@ -14,7 +14,7 @@ FIRST_ARRIVAL = r"([PpSs])[gnbGNB*1]?"
 NO_NETWORK = ("", "XX")
 
 
-def _rows_in(table: pd.DataFrame, picks: pd.DataFrame) -> np.ndarray:
+def rows_in(table: pd.DataFrame, picks: pd.DataFrame) -> np.ndarray:
     """Each pick's row in a table of stations: -1 for none, and -2 for more than one."""
 
     def names(rows: pd.DataFrame) -> pd.Series:
@@ -42,7 +42,7 @@ def match_arrivals(
 ) -> pd.DataFrame:
     """Every pick with its station's place and delay, or with the `reason` that it is not used."""
     picks, stations = picks.reset_index(drop=True), stations.reset_index(drop=True)
-    rows = _rows_in(stations, picks)
+    rows = rows_in(stations, picks)
     own = stations.reindex(rows).set_axis(picks.index)
     wave = picks["phase"].str.extract(f"^{FIRST_ARRIVAL}$")[0].str.upper()
     reason = np.select(
@@ -50,6 +50,8 @@ def match_arrivals(
         ["station in several networks", "unknown station", "not a first P or S", "zero weight"],
         "",
     )
+    if "reason" in picks:  # The source has already set some aside.
+        reason = np.where(picks["reason"] != "", picks["reason"], reason)
     arrivals = picks[["event_id", "network", "station", "phase", "time", "weight"]].assign(
         network=own["network"].where(~own["network"].isin([*NO_NETWORK, np.nan]), picks["network"]),
         phase=wave.fillna(picks["phase"]),
@@ -58,7 +60,7 @@ def match_arrivals(
     )
     delay_s = np.zeros(len(picks))
     if delays is not None:
-        listed = delays["delay_s"].reset_index(drop=True).reindex(_rows_in(delays, arrivals))
+        listed = delays["delay_s"].reset_index(drop=True).reindex(rows_in(delays, arrivals))
         if listed.isna().all():
             log.warning("relocation.station_delays names none of the stations that have picks.")
         delay_s += listed.fillna(0).to_numpy()

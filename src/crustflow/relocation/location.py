@@ -17,11 +17,13 @@ from crustflow.relocation.hypocentres import (
 )
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.errors import InputError
+from crustflow.runtime.logs import log
 from crustflow.runtime.workers import map_workers
 
 PLACE = ["latitude", "longitude", "depth_km"]
 PICKS_PER_BATCH = 8000
 POORLY_CONSTRAINED_KM = 25
+OUTLIER = "residual too large"
 
 
 class Locations(NamedTuple):
@@ -114,20 +116,14 @@ def _locate_batch(
     return events, pd.DataFrame({name: one[real] for name, one in by_pick.items()}, picks.index)
 
 
-def locate(
+def _locate_all(
     arrivals: pd.DataFrame,
     events: pd.DataFrame,
     layers: pd.DataFrame,
     settings: RelocationSettings,
-    from_trials: bool = False,
-    threads: int = 1,
+    from_trials: bool,
+    threads: int,
 ) -> Locations:
-    """Locate each event in `arrivals`, a table from `measure.arrivals.match_arrivals`.
-
-    `events` may give magnitudes and trial hypocentres. A trial is one start among several, or the
-    only one with `from_trials`.
-    """
-    arrivals = arrivals.reset_index(drop=True)
     usable = (arrivals["reason"] == "") & ((arrivals["phase"] == "P") | (settings.s_weight > 0))
     picks, names = arrivals[usable], pd.Index(arrivals["event_id"].unique(), name="event_id")
     counts = picks.groupby("event_id").size().reindex(names, fill_value=0)
@@ -157,3 +153,57 @@ def locate(
     table = table.assign(flags=flags, status=status, reason=reason).reset_index()
     arrivals = arrivals.drop(columns=by_pick.columns, errors="ignore").join(by_pick)
     return Locations(table, arrivals.fillna({"final_weight": 0}))
+
+
+def _gross(arrivals: pd.DataFrame, settings: RelocationSettings) -> pd.DataFrame:
+    misses = arrivals["residual_s"].abs() > settings.max_residual_s
+    return arrivals[misses & (arrivals["final_weight"] > 0)]
+
+
+def _outliers(arrivals: pd.DataFrame, settings: RelocationSettings) -> pd.Index:
+    """Each event's worst pick beyond `max_residual_s`, where those left can still show a misfit."""
+    gross, used = _gross(arrivals, settings), arrivals[arrivals["final_weight"] > 0]
+    worst = pd.Index(gross["residual_s"].abs().groupby(gross["event_id"]).idxmax())
+    rest = used.drop(worst)
+    sites = rest.drop_duplicates(["event_id", *PLACE[:2]]).groupby("event_id").size()
+    enough = (rest.groupby("event_id").size() > settings.min_picks) & (sites >= 3)
+    return worst[arrivals["event_id"][worst].isin(enough.index[enough]).to_numpy()]
+
+
+def locate(
+    arrivals: pd.DataFrame,
+    events: pd.DataFrame,
+    layers: pd.DataFrame,
+    settings: RelocationSettings,
+    from_trials: bool = False,
+    threads: int = 1,
+) -> Locations:
+    """Locate each event in `arrivals`, a table from `relocation.arrivals.match_arrivals`.
+
+    `events` may give magnitudes and trial hypocentres. A trial is one start among several, or the
+    only one with `from_trials`. Otherwise gross outliers are set aside, the worst first.
+    """
+    arrivals, given = (
+        arrivals.reset_index(drop=True),
+        (events, layers, settings, from_trials, threads),
+    )
+    found = suspects = _locate_all(arrivals, *given)
+    dropped = 0
+    while not from_trials and len(worst := _outliers(suspects.arrivals, settings)):
+        arrivals.loc[worst, "reason"], dropped = OUTLIER, dropped + len(worst)
+        again = arrivals["event_id"].isin(arrivals["event_id"][worst])
+        suspects = _locate_all(arrivals[again], *given)
+    if dropped:
+        log.warning(
+            "%d picks are not used, as they miss by over relocation.max_residual_s (%g s). Their "
+            "events have the flag outlier_removed.",
+            *(dropped, settings.max_residual_s),
+        )
+        found = _locate_all(arrivals, *given)
+    table, arrivals = found
+    for flag, picks in (
+        ("outlier_removed", arrivals[arrivals["reason"] == OUTLIER]),
+        ("large_residual", _gross(arrivals, settings)),
+    ):
+        table["flags"] = add_flag(table["flags"], table["event_id"].isin(picks["event_id"]), flag)
+    return Locations(table, arrivals)

@@ -16,6 +16,12 @@ from crustflow.relocation.files.picks import (
     require_distinct,
     with_catalogue,
 )
+from crustflow.relocation.sources.namesakes import (
+    flag_namesakes,
+    registry_codes,
+    under_own_codes,
+    with_distances,
+)
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.paths import matching_files
 
@@ -34,9 +40,9 @@ def local_bulletin(data: DataSettings, quality_weights: Sequence[float]) -> Bull
 
 def fetch_bulletin(centres: "DataCentres", radius_deg: float) -> Bulletin:
     """The event service's picks around the stations. Only a list of codes needs their service."""
-    data = centres.data
+    data, codes = centres.data, {}
     if isinstance(data.stations, str) and matching_files(data.stations):
-        stations = read_station_places(data.stations)
+        stations, codes = read_station_places(data.stations), registry_codes(data.stations)
     else:
         stations = centres.stations(["??Z"]).stations.dropna(subset="latitude")
     if stations.empty:
@@ -44,8 +50,8 @@ def fetch_bulletin(centres: "DataCentres", radius_deg: float) -> Bulletin:
     centre = mean_position(stations["latitude"], stations["longitude"])
     # Rounded, so that a small change among the stations can still be answered from the cache.
     circle = (round(centre[0], 1), round(centre[1], 1), radius_deg)
-    document = as_quakeml(centres.catalog(circle=circle))
-    picks, own = read_quakeml(document, "The event service's reply")
+    catalog = centres.catalog(circle=circle)
+    picks, own = read_quakeml(as_quakeml(catalog), "The event service's reply")
     if picks.empty:
         raise InputError(
             f"The event service has no picks within {radius_deg:g} degrees of {circle[0]}, "
@@ -53,5 +59,7 @@ def fetch_bulletin(centres: "DataCentres", radius_deg: float) -> Bulletin:
             "data.event_provider: not every service sends arrivals."
         )
     require_distinct(own, "The event service's reply")
+    picks = under_own_codes(with_distances(picks, catalog), stations, codes)
+    picks = flag_namesakes(picks, own, stations)
     catalogue: pd.DataFrame | None = read_events(data.events) if data.events else None
     return Bulletin(picks, with_catalogue(picks, own, catalogue), stations)
