@@ -24,9 +24,12 @@ from urllib.parse import parse_qsl, urlsplit
 import numpy as np
 import obspy
 import pandas as pd
+import pymseed
 import pytest
 from obspy import UTCDateTime
 from obspy.core.inventory import Channel, InstrumentSensitivity, Network, Response, Station
+
+from workflows import ROOT
 
 HOST = "127.0.0.1"
 HTML = b"<!DOCTYPE html><html><body><h1>Down for maintenance</h1></body></html>"
@@ -57,6 +60,31 @@ def closed_port():
         yield f"http://{HOST}:{held.getsockname()[1]}"
 
 
+@contextlib.contextmanager
+def started(folder, *arguments, **variables):
+    """Snakemake in a process group of its own, with a dead proxy for every host but ours."""
+    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile"]
+    with closed_port() as nowhere:
+        proxies = {"http_proxy": nowhere, "https_proxy": nowhere, "no_proxy": HOST}
+        with subprocess.Popen(
+            [*command, "--directory", folder, "--cores", "2", *arguments],
+            env=os.environ | proxies | variables,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        ) as process:
+            yield process
+
+
+def run_offline(folder, *arguments, fails=False, **variables):
+    """All that such a run printed."""
+    with started(folder, *arguments, **variables) as process:
+        output = process.communicate()[0]
+    assert bool(process.returncode) == fails, output
+    return output
+
+
 def make_station(code, channels, start="2000-01-01", end=None, latitude=52.0, longitude=-176.0):
     """An inventory of one station. `channels` are ``LOC.CHA``."""
     network, station = code.split(".")
@@ -68,6 +96,31 @@ def make_station(code, channels, start="2000-01-01", end=None, latitude=52.0, lo
         for location, name in (channel.split(".") for channel in channels)
     ]
     return obspy.Inventory([Network(network, [Station(station, *place, made, **dates)])])
+
+
+def inventory_of(stations, channels):
+    """An inventory, with responses, from crustflow's tables of stations and channels."""
+    networks = []
+    for site in stations.itertuples():
+        place, made = (site.latitude, site.longitude, site.elevation_m), []
+        own = channels[channels["station"] == site.station].fillna({"azimuth_deg": 0, "dip_deg": 0})
+        for row in own.itertuples():
+            zeros, poles = (list(map(complex, text.split())) for text in (row.zeros, row.poles))
+            s = 2j * np.pi
+            scale = abs(np.prod(s - np.array(poles)) / np.prod(s - np.array(zeros)))
+            response = Response.from_paz(
+                zeros, poles, row.gain, output_units="COUNTS", normalization_factor=scale
+            )
+            response.instrument_sensitivity.input_units = row.input_units
+            response.response_stages[0].input_units = row.input_units
+            axis = {"azimuth": row.azimuth_deg, "dip": row.dip_deg, "response": response}
+            made.append(
+                Channel(
+                    row.channel, row.location, *place, 0, sample_rate=row.sample_rate_hz, **axis
+                )
+            )
+        networks.append(Network(site.network, [Station(site.station, *place, made)]))
+    return obspy.Inventory(networks)
 
 
 def make_trace(seed_id, start, seconds, rate_hz=10.0):
@@ -109,6 +162,37 @@ def _quakeml(events, arrivals):
     ).encode()
 
 
+def isc_bulletin(events, picks):
+    """QuakeML with picks under the registry's network code, and with any `distance_deg`."""
+    parts = []
+    for event in events.itertuples():
+        picked = arrivals = ""
+        for pick in picks[picks["event_id"] == event.event_id].itertuples():
+            name, distance = f"smi:ISC/pickid={pick.Index}", getattr(pick, "distance_deg", np.nan)
+            picked += (
+                f'<pick publicID="{name}"><time><value>{pick.time.isoformat()}Z</value></time>'
+                f'<waveformID networkCode="IR" stationCode="{pick.station}"/></pick>'
+            )
+            stated = f"<distance>{distance}</distance>" if np.isfinite(distance) else ""
+            arrivals += (
+                f'<arrival publicID="{name}/arrival"><pickID>{name}</pickID>'
+                f"<phase>{pick.phase}</phase>{stated}</arrival>"
+            )
+        parts.append(
+            f'<event publicID="smi:ISC/evid={event.event_id}">{picked}'
+            f'<origin publicID="smi:ISC/origid={event.event_id}">{arrivals}'
+            f"<time><value>{event.time.isoformat()}Z</value></time>"
+            f"<latitude><value>{event.latitude}</value></latitude>"
+            f"<longitude><value>{event.longitude}</value></longitude>"
+            f"<depth><value>{event.depth_km * 1000}</value></depth></origin></event>"
+        )
+    # Like the ISC's own replies, it has one namespace for everything.
+    return (
+        '<quakeml xmlns="http://quakeml.org/xmlns/quakeml/1.2">'
+        f'<eventParameters publicID="smi:ISC/bulletin">{"".join(parts)}</eventParameters></quakeml>'
+    ).encode()
+
+
 class Request(NamedTuple):
     service: str
     query: dict
@@ -121,7 +205,8 @@ class FdsnServer(ThreadingHTTPServer):
 
     Each request takes the next of `faults`, and then `always`: None for a proper answer, a status,
     a (status, Retry-After) pair, a function to call first, or a name from `_Handler._send`.
-    With `dataselect`, waveform requests go on to that server.
+    With `dataselect`, waveform requests go on to that server. `quakeml` replaces every catalogue.
+    `refuse` gives the status for a request that holds a certain line, and `redirect` an address.
     """
 
     daemon_threads = True
@@ -134,7 +219,9 @@ class FdsnServer(ThreadingHTTPServer):
         self.add(traces)
         self.requests, self.faults, self.always = [], deque(), None
         self.event_limit, self.silent_limit, self.byte_limit = 20_000, None, np.inf
-        self.login = self.token = None
+        self.login = self.token = self.bearer = self.quakeml = self.redirect = None
+        self.refuse, self.channel_limit = lambda line: None, np.inf
+        self.connections = []  # When each came, and its Authorization header.
         self.delay_s = self.open_now = self.most_open = 0
         self.lock, self.closing = threading.Lock(), threading.Event()
         self.url = f"{'https' if certificate else 'http'}://{HOST}:{self.server_port}"
@@ -156,26 +243,39 @@ class FdsnServer(ThreadingHTTPServer):
         if not isinstance(sys.exception(), OSError):  # A client may hang up.
             super().handle_error(request, client_address)
 
-    def add(self, traces):
+    def add(self, traces, length=RECORD_BYTES, encoding="INT32"):
         for trace in traces:
             packed = io.BytesIO()
-            trace.write(packed, "MSEED", reclen=RECORD_BYTES, encoding="INT32")
+            trace.write(packed, "MSEED", reclen=length, encoding=encoding)
             body, start, period = (
                 packed.getvalue(),
                 trace.stats.starttime.timestamp,
                 trace.stats.delta,
             )
-            for at in range(0, len(body), RECORD_BYTES):
+            for at in range(0, len(body), length):
                 end = start + int.from_bytes(body[at + 30 : at + 32]) * period
-                record = (start, end - period, body[at : at + RECORD_BYTES])
+                record = (start, end - period, body[at : at + length])
                 self.records.setdefault(trace.id, []).append(record)
                 start = end
+
+    def add_version_3(self, traces):
+        """Serve the traces as libmseed packs them in miniSEED 3."""
+        for trace in traces:
+            held, name = pymseed.MS3TraceList(), pymseed.nslc2sourceid(*trace.id.split("."))
+            start = {"starttime": trace.stats.starttime.ns}
+            held.add_data(name, trace.data, "i", trace.stats.sampling_rate, **start)
+            for body in held.generate(RECORD_BYTES, format_version=3):
+                head = pymseed.MS3Record.parse(body)
+                record = (head.starttime_seconds, head.endtime_seconds, body)
+                self.records.setdefault(trace.id, []).append(record)
 
     def lines(self):
         """Every line of every waveform request so far."""
         return [line for request in self.requests for line in request.lines]
 
     def answer_event(self, query, _):
+        if self.quakeml:
+            return 200, self.quakeml
         events = self.events
         events = events[events["time"].between(query["starttime"], query["endtime"])]
         for name in ("magnitude", "latitude", "longitude"):
@@ -198,11 +298,18 @@ class FdsnServer(ThreadingHTTPServer):
             station.channels = [c for c in station if any(fnmatchcase(c.code, p) for p in patterns)]
         if not found.get_contents()["channels"]:
             return 200, b""
+        if (
+            query["level"] != "station"
+            and len(found.get_contents()["channels"]) > self.channel_limit
+        ):
+            return 413, b""
         packed = io.BytesIO()
-        found.write(packed, "STATIONXML")
+        found.write(packed, "STATIONXML", level=query["level"])
         return 200, packed.getvalue()
 
     def answer_dataselect(self, _, lines):
+        for status in filter(None, map(self.refuse, lines)):
+            return status, HTML
         if self.dataselect:
             body = "\n".join(map(" ".join, lines)).encode()
             direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -230,6 +337,12 @@ class _Handler(BaseHTTPRequestHandler):
         server, url = self.server, urlsplit(self.path)
         posted = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
         service, method = url.path.split("/")[2], url.path.split("/")[-1]
+        server.connections.append((time.monotonic(), self.headers["Authorization"]))
+        if server.redirect and "moved" not in url.query:
+            location = f"{server.redirect}{url.path}?{url.query}&moved=1"
+            return self._send(308, b"", headers={"Location": location})
+        if server.bearer and self.headers["Authorization"] != f"Bearer {server.bearer}":
+            return self._send(401, b"")
         if method == "auth":
             accepted = posted == server.token
             return self._send(*((200, ":".join(server.login).encode()) if accepted else (403, b"")))

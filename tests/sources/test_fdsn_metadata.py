@@ -9,7 +9,7 @@ import pytest
 
 from crustflow.config.data import DataSettings
 from crustflow.config.download import DownloadSettings
-from crustflow.formats.events import events_from_catalog
+from crustflow.formats.events import events_from_catalog, read_events
 from crustflow.formats.stations import station_codes
 from crustflow.runtime.errors import InputError
 from crustflow.sources.fdsn.centres import DataCentres
@@ -34,7 +34,8 @@ def server():
 def centres(server, tmp_path):
     def make(timeout_s=30, **data):
         data = {"provider": server.url, "start": "2010-01-01", "end": "2011-01-01"} | data
-        download = DownloadSettings(cache=str(tmp_path / "c"), backoff_s=0.001, timeout_s=timeout_s)
+        quick = {"backoff_s": 0.001, "requests_per_s": 1000, "timeout_s": timeout_s}
+        download = DownloadSettings(cache=str(tmp_path / "c"), **quick)
         return DataCentres(DataSettings(event_provider=server.url, **data), download)
 
     return make
@@ -191,6 +192,54 @@ def test_a_network_pattern_takes_each_network_from_its_own_provider(server, cent
         found = centres(provider={"Z7": other.url, "*": server.url}).stations(["BH?"], ["*.A"])
     assert found.stations[["network", "latitude"]].values.tolist() == [["Z7", 10], ["XX", 52]]
     assert len(found.channels) == 6
+
+
+def test_the_iscs_own_reply_keeps_its_large_events_in_every_reader(server, centres, data):
+    path = data / "isc-replies/2004-12-26_mag6.xml"
+    server.quakeml = path.read_bytes()
+    found = centres(start="2004-12-26", end="2004-12-27").events(magnitude=(6, 10))
+    # The 23rd has only mb 5.95.
+    assert (len(found), found["magnitude"][0]) == (22, 8.69)
+    for events in (read_events(path), events_from_catalog(obspy.read_events(path))):
+        assert_events(found, events[events["magnitude"] >= 6])
+
+
+@pytest.mark.parametrize(("preferred", "expected"), [("", 7.1), ("mb", 6.2), ("gone", 7.1)])
+def test_the_preferred_magnitude_wins_and_then_mw(preferred, expected):
+    sizes = "".join(
+        f'<magnitude publicID="{kind}"><mag><value>{value}</value></mag><type>{kind}</type>'
+        "</magnitude>"
+        for kind, value in {"mb": 6.2, "MS": 7.4, "Mwp": 6.8, "MW": 7.1}.items()
+    )
+    event = f"<event><preferredMagnitudeID>{preferred}</preferredMagnitudeID>{sizes}</event>"
+    body = f"<quakeml><eventParameters>{event}</eventParameters></quakeml>"
+    assert quakeml_rows(body.encode())["magnitude"].item() == expected
+
+
+def test_a_search_that_outlasts_the_gateway_is_split(server, centres):
+    def slow(_):
+        query = server.requests[-1].query
+        return (
+            504
+            if (pd.Timestamp(query["endtime"]) - pd.Timestamp(query["starttime"])).days > 100
+            else None
+        )
+
+    server.always = slow
+    assert_events(centres().events(), EVENTS)
+    assert len(server.requests) == 7
+    server.always = 504
+    with pytest.raises(InputError, match="HTTP 504"):
+        centres(start="2009-01-01").events()
+
+
+def test_metadata_that_are_too_large_come_by_station_channel_and_time(server, centres):
+    server.channel_limit = 3
+    for _ in range(2):
+        channels = centres(start="2000-01-01").stations(["BH?", "?DH"], ["*.*"]).channels
+        assert station_codes(channels).value_counts().to_dict() == {"Z7.A": 6, "XX.B": 4, "XX.A": 3}
+        assert set(channels["gain"]) == {6e8}
+        server.always = 500  # The second turn is the cache's.
 
 
 def test_dates_are_required(centres):

@@ -22,6 +22,7 @@ from crustflow.sources.fdsn.providers import (
     read_credentials,
     resolve_provider,
 )
+from crustflow.sources.fdsn.tokens import read_token
 from fdsn_servers import HOST, FdsnServer, closed_port, loopback_only, make_trace  # noqa: F401
 
 T0 = UTCDateTime(2010, 3, 1)
@@ -39,7 +40,8 @@ def server():
 @pytest.fixture
 def fetch(tmp_path):
     def run(url, stations=1, **settings):
-        download = DownloadSettings(**{"cache": str(tmp_path / "c"), "backoff_s": 0.001} | settings)
+        quick = {"cache": str(tmp_path / "c"), "backoff_s": 0.001, "requests_per_s": 1000}
+        download = DownloadSettings(**quick | settings)
         wanted = [("XX", f"S{number}", "", "BHZ", T0, T0 + 60) for number in range(stations)]
         return DataCentres(DataSettings(provider=url), download).waveforms(wanted)
 
@@ -59,6 +61,7 @@ def login(monkeypatch):
     ("data", "url"),
     [
         ({}, "https://earthquake.usgs.gov"),
+        ({"provider": "http://service.iris.edu"}, "https://earthquake.usgs.gov"),
         ({"provider": "IRIS"}, "https://earthquake.usgs.gov"),
         ({"provider": "https://service.earthscope.org/"}, "https://earthquake.usgs.gov"),
         ({"provider": {"*": "http://127.0.0.1:81"}}, "https://earthquake.usgs.gov"),
@@ -73,6 +76,26 @@ def test_events_go_to_usgs_unless_another_service_is_meant(data, url):
 def test_earthscopes_retired_event_service_is_refused():
     with pytest.raises(InputError, match=r"retired\. Use USGS"):
         event_provider(DataSettings(event_provider="IRIS"))
+
+
+def test_picks_go_to_the_isc_and_never_to_usgs():
+    assert event_provider(DataSettings(), arrivals=True).name == "ISC"
+    with pytest.raises(InputError, match=r"USGS, which refuses them\. Set data\.event_provider"):
+        event_provider(DataSettings(event_provider="USGS"), arrivals=True)
+
+
+def test_the_old_iris_address_is_earthscope_and_keeps_its_cache_and_login(tmp_path, monkeypatch):
+    old, new = resolve_provider("http://service.iris.edu/fdsnws/"), resolve_provider("EARTHSCOPE")
+    manners = service.Service(old, DownloadSettings(connections=16, requests_per_s=50))
+    assert (old.url, manners.connections) == (new.url, 5)
+    assert manners.interval_s > 0.1
+    assert old.folder(tmp_path) == new.folder(tmp_path)
+    (tmp_path / "service.iris.edu").mkdir()
+    assert old.folder(tmp_path).name == "service.iris.edu"
+    for name in ("USER", "PASSWORD", "TOKEN"):
+        monkeypatch.delenv(f"CRUSTFLOW_EARTHSCOPE_{name}", raising=False)
+    monkeypatch.setenv("CRUSTFLOW_SERVICE_IRIS_EDU_TOKEN", "made-up")
+    assert read_credentials(old).token == "made-up"
 
 
 def test_a_misspelt_provider_gets_the_nearest_name():
@@ -106,6 +129,15 @@ def test_connections_reach_the_cap_and_never_pass_it(server, fetch):
     assert server.most_open == 3
 
 
+def test_by_default_there_are_under_ten_connections_a_second_even_with_a_login(server, fetch, login):
+    server.login = LOGIN  # Each request then takes two connections.
+    login(*LOGIN)
+    fetch(server.url, stations=8, requests_per_s=DownloadSettings().requests_per_s)
+    times = [moment for moment, _ in server.connections]
+    assert len(times) == 16
+    assert times[-1] - times[0] > 15 / 10
+
+
 def test_waits_double(server, fetch):
     server.faults.extend([503, 503, 503])
     fetch(server.url, backoff_s=0.05)
@@ -130,7 +162,7 @@ def test_a_centre_that_has_failed_is_left_alone(server, fetch):
     server.always = 500
     with pytest.raises(InputError, match="attempts: 3"):
         fetch(server.url, stations=30, connections=2, retries=2)
-    assert len(server.requests) <= 6
+    assert len(server.requests) <= 2 * (3 + 2)  # Each connection also tries a trial window.
 
 
 def test_with_no_network_the_default_waits_add_up_to_seconds(fetch, monkeypatch):
@@ -199,6 +231,58 @@ def test_credentials_go_only_to_the_provider_that_they_are_named_for(login):
     assert read_credentials(resolve_provider("IPGP")).user == ""
 
 
+def test_a_bearer_token_is_read_from_its_file_and_shown_nowhere(
+    server, fetch, tmp_path, monkeypatch
+):
+    server.bearer = "made.up.token"
+    monkeypatch.setenv(f"{PREFIX}_TOKEN", "made.up.expired")
+    with pytest.raises(InputError, match="does not accept") as failure:
+        fetch(server.url)
+    assert "made.up" not in str(failure.value)
+    (tmp_path / "token").write_text("made.up.token\n")
+    monkeypatch.setenv(f"{PREFIX}_TOKEN", str(tmp_path / "token"))
+    assert len(fetch(server.url)) == 1
+
+
+def test_a_bearer_token_is_not_for_a_remote_address_without_https():
+    with pytest.raises(InputError, match="not an https address"):
+        read_token("made.up.token", resolve_provider("http://ws.example.org"))
+
+
+@pytest.mark.parametrize("is_own", [False, True])
+def test_a_308_is_followed_with_its_request(server, fetch, login, is_own):
+    with FdsnServer() as first:
+        if is_own:  # The same host gets the login too.
+            first, server.login = server, LOGIN
+            login(*LOGIN)
+        first.redirect = server.url
+        assert len(fetch(first.url)) == 1
+
+
+@pytest.mark.parametrize("kind", ["login", "bearer"])
+def test_no_credential_follows_a_redirect_elsewhere(
+    server, fetch, login, monkeypatch, tmp_path, kind
+):
+    server.login = LOGIN
+    if kind == "login":
+        login(*LOGIN)
+    else:
+        monkeypatch.setenv(f"{PREFIX}_TOKEN", "made.up.token")
+    with FdsnServer() as first:
+        first.redirect = server.url
+        with pytest.raises(InputError, match=f"redirects to {server.url}, and credentials are not"):
+            fetch(first.url)
+    assert [header for _, header in server.connections] == [None]
+    assert not (tmp_path / "c").exists()
+
+
+def test_a_loop_of_redirects_ends(server, fetch, monkeypatch):
+    monkeypatch.setattr(transport, "urljoin", lambda url, _: url)
+    server.redirect = server.url
+    with pytest.raises(InputError, match="HTTP 308"):
+        fetch(server.url)
+
+
 def test_half_a_login_is_an_error(server, fetch, login):
     login("someone", "")
     with pytest.raises(InputError, match="Set both"):
@@ -217,7 +301,7 @@ def test_an_eida_token_is_traded_for_a_login_over_https(fetch, tmp_path, monkeyp
     (tmp_path / "token").write_text(TOKEN)
     with FdsnServer(traces=[make_trace("XX.S0..BHZ", T0, 100)], certificate=pem) as server:
         server.login, server.token = LOGIN, TOKEN
-        for wrong, message in ((TOKEN + "expired", "does not accept"), ("made-up", "neither")):
+        for wrong, message in ((TOKEN + "expired", "does not accept"), ("made-up/file", "neither")):
             monkeypatch.setenv(f"{PREFIX}_TOKEN", wrong)
             with pytest.raises(InputError, match=message) as failure:
                 fetch(server.url)

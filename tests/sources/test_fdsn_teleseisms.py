@@ -10,6 +10,7 @@ from crustflow.formats.tables import write_table
 from crustflow.runtime.errors import InputError
 from crustflow.sources.fdsn.centres import DataCentres
 from crustflow.sources.fdsn.teleseisms import fetch_metadata, fetch_p_windows
+from crustflow.teleseisms.soundness import check_channel
 from fdsn_servers import (
     FdsnServer,
     loopback_only,  # noqa: F401
@@ -39,7 +40,7 @@ def server():
 def centres(server, tmp_path):
     def make(**data):
         given = {"stations": ["XX.A"], "start": "2010-01-01", "end": "2011-01-01"} | data
-        download = DownloadSettings(cache=str(tmp_path / "cache"))
+        download = DownloadSettings(cache=str(tmp_path / "cache"), requests_per_s=1000)
         return DataCentres(DataSettings(provider=server.url, **given), download)
 
     return make
@@ -54,7 +55,7 @@ def asked(server, centres):
         pairs = pd.DataFrame({"network": "XX", "station": "A", "p_time": times, "reason": reason})
         chosen = SelectionSettings(**selection)
         channels = fetch_metadata(centres(), chosen)[0].channels
-        fetch_p_windows(centres(), pairs, channels, chosen)
+        fetch_p_windows(centres(), pairs, channels, chosen, check_channel)
         return {(f"{line[2]}.{line[3][:2]}", UTCDateTime(line[4]) - T0) for line in server.lines()}
 
     return run
@@ -78,6 +79,16 @@ def test_the_next_sensor_is_fetched_where_the_best_has_a_gap_or_nothing(server, 
     assert asked(500, 1000, 2000) == expected
     server.requests.clear()
     assert asked(500, 1000, 2000) == set()
+
+
+def test_the_next_sensor_is_fetched_where_the_best_is_clipped_or_closed(server, asked):
+    server.inventory = make_station("XX.A", sensor(".BH") + sensor(".HH") + sensor(".EH"))
+    for channel in server.inventory.select(channel="HH?")[0][0]:
+        channel.restricted_status = "closed"
+    best = records(".BH")
+    best[1].data[10_000:10_050] = 2**23
+    server.add(best + records(".HH") + records(".EH"))
+    assert asked(500, 1000) == {("--.BH", 380), ("--.BH", 880), ("--.EH", 880)}
 
 
 def test_times_outside_every_epoch_are_not_asked_for(server, asked):

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import obspy
+import pymseed
 import pytest
 from obspy import UTCDateTime
 
@@ -49,7 +50,8 @@ def server():
 @pytest.fixture
 def fetch(server, tmp_path):
     def run(wanted, provider=server.url, **settings):
-        quick = {"cache": str(tmp_path / "cache"), "backoff_s": 0.001, "retries": 2} | settings
+        quick = {"cache": str(tmp_path / "cache"), "backoff_s": 0.001, "retries": 2}
+        quick |= {"requests_per_s": 1000} | settings
         return DataCentres(DataSettings(provider=provider), DownloadSettings(**quick)).waveforms(
             wanted
         )
@@ -107,10 +109,12 @@ def test_a_request_has_at_most_fifty_lines(server, fetch):
 
 
 def test_lines_left_out_are_remembered_only_after_a_204(server, fetch, tmp_path):
-    server.faults.extend([None, 503, 503, 503])
+    server.faults.append(None)
+    server.always = 503
     with pytest.raises(InputError, match="HTTP 503"):
         fetch(windows(100, 9000))
     assert (len(cached(tmp_path, "*.mseed")), len(cached(tmp_path))) == (3, 3)
+    server.always = None
     server.requests.clear()
     assert len(fetch(windows(100, 9000))) == len(fetch(windows(100, 9000))) == 3
     assert [len(request.lines) for request in server.requests] == [3]
@@ -132,12 +136,12 @@ def test_a_server_that_repeats_its_last_record_in_place_of_204_is_believed(serve
     assert len(server.requests) == 2
 
 
-def test_records_of_another_time_are_neither_data_nor_remembered(server, fetch, tmp_path, caplog):
+def test_records_of_another_time_are_neither_data_nor_remembered(server, fetch, tmp_path):
     for records in server.records.values():
         records[-1] = (records[-1][0], np.inf, records[-1][2])
-    assert fetch(windows(9000)) == []
+    with pytest.raises(InputError, match="only for times other than"):
+        fetch(windows(9000))
     assert not cached(tmp_path)
-    assert "only for times other than" in caplog.text
 
 
 @pytest.mark.parametrize("fault", [429, 500, 502, 503, 504, *BROKEN_BODIES])
@@ -273,6 +277,26 @@ def test_record_headers_agree_with_obspy(order, length, rate_hz):
         assert record.codes == ("NA", "1E05", "00", "BHZ")
         assert record.start_s == pytest.approx(head.starttime.timestamp, abs=1e-4)
         assert record.end_s == pytest.approx(head.endtime.timestamp + head.delta, abs=1e-4)
+
+
+@pytest.mark.parametrize("fault", [None, "cut", "cut_then_html"])
+def test_miniseed_3_is_split_cached_as_it_came_and_indexed(server, fetch, fault):
+    server.records.clear()
+    server.add_version_3(TRACES)
+    server.faults.append(fault)
+    rows = fetch(windows(100, 1000))
+    assert len(rows) == 6
+    for *codes, start, end, rate_hz, path in rows:
+        ((run,),) = held = pymseed.MS3TraceList.from_file(path, unpack_data=True)
+        (expected,) = (
+            obspy.Stream(TRACES).select(id=".".join(codes)).slice(*map(UTCDateTime, (start, end)))
+        )
+        assert (held[0].sourceid, rate_hz) == (pymseed.nslc2sourceid(*codes), 10)
+        assert expected.stats.npts >= 2000
+        np.testing.assert_array_equal(run.np_datasamples, expected.data)
+    server.requests.clear()
+    assert fetch(windows(100, 1000)) == rows
+    assert not server.requests
 
 
 def test_a_window_fetched_in_two_parts_is_read_as_one_record(fetch, tmp_path):

@@ -1,18 +1,13 @@
 """`source: fdsn` through Snakemake, on a small synthetic twin's files served from 127.0.0.1."""
 
-import contextlib
 import os
 import shutil
 import signal
-import subprocess
-import sys
 import threading
 from types import SimpleNamespace
 
-import obspy
 import pandas as pd
 import pytest
-from obspy.core import inventory as stationxml
 
 from crustflow.formats.products import read_product, station_files
 from crustflow.formats.tables import read_table, write_table
@@ -20,10 +15,13 @@ from fdsn_servers import (
     HOST,
     FdsnServer,
     closed_port,
+    inventory_of,
     loopback_only,  # noqa: F401
     portable_dataselect,
+    started,
 )
-from workflows import ROOT, write_region
+from fdsn_servers import run_offline as run
+from workflows import write_region
 
 STATIONS = "network,station,latitude,longitude,elevation_m\nNA,ONE,17.6,-63.2,0\nXX,TWO,15,-61,0\n"
 DATES = {"start": "2010-01-01", "end": "2012-01-01"}
@@ -41,46 +39,8 @@ def fdsn_region(folder, url, stations=("NA.ONE", "XX.TWO"), **sections):
     demo_region(folder, {"source": "fdsn", "provider": url, "stations": list(stations)}, **sections)
 
 
-@contextlib.contextmanager
-def started(folder, *arguments, **variables):
-    """Snakemake in a process group of its own, with a dead proxy for every host but ours."""
-    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile"]
-    with closed_port() as nowhere:
-        proxies = {"http_proxy": nowhere, "https_proxy": nowhere, "no_proxy": HOST}
-        with subprocess.Popen(
-            [*command, "--directory", folder, "--cores", "2", *arguments],
-            env=os.environ | proxies | variables,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            start_new_session=True,
-        ) as process:
-            yield process
-
-
-def run(folder, *arguments, fails=False, **variables):
-    with started(folder, *arguments, **variables) as process:
-        output = process.communicate()[0]
-    assert bool(process.returncode) == fails, output
-    return output
-
-
 def table(path):
     return read_table(path).drop(columns="source")
-
-
-def inventory_of(stations, channels):
-    networks = []
-    for site in stations.itertuples():
-        place, made = (site.latitude, site.longitude, site.elevation_m), []
-        for row in channels[channels["station"] == site.station].itertuples():
-            zeros, poles = (list(map(complex, text.split())) for text in (row.zeros, row.poles))
-            response = stationxml.Response.from_paz(zeros, poles, row.gain, output_units="COUNTS")
-            axis = {"azimuth": row.azimuth_deg, "dip": row.dip_deg, "response": response}
-            made.append(stationxml.Channel(row.channel, row.location, *place, 0, **axis))
-        station = stationxml.Station(site.station, *place, made)
-        networks.append(stationxml.Network(site.network, [station]))
-    return obspy.Inventory(networks)
 
 
 @pytest.fixture(scope="module")
