@@ -42,7 +42,7 @@ rule fdsn_size:
         pairs=SELECTED.pairs,
         channels=f"{RESULTS}/metadata/channels.csv",
     output:
-        size=f"{RESULTS}/metadata/download_size.csv",
+        estimate=f"{RESULTS}/metadata/download_size.csv",
     log:
         f"{RESULTS}/logs/fdsn_size.log",
     wildcard_constraints:
@@ -64,7 +64,7 @@ rule fdsn_waveforms:
     input:
         pairs=SELECTED.pairs,
         channels=f"{RESULTS}/metadata/channels.csv",
-        size=rules.fdsn_size.output.size,
+        estimate=rules.fdsn_size.output.estimate,
     output:
         waveforms=directory(f"{RESULTS}/waveforms/{{batch}}"),
     log:

@@ -20,4 +20,4 @@ with logged(snakemake.log[0]):
     channels, selection = read_table(inputs.channels), SelectionSettings(**params.selection)
     size = bytes_to_fetch(centres, first_choices(centres, batches, channels, selection), channels)
     require_room(centres, size)
-    write_table(pd.DataFrame({"uncached_gb": [size / 1e9]}), snakemake.output.size, "fdsn")
+    write_table(pd.DataFrame({"uncached_gb": [size / 1e9]}), snakemake.output.estimate, "fdsn")

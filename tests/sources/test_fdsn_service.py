@@ -129,7 +129,9 @@ def test_connections_reach_the_cap_and_never_pass_it(server, fetch):
     assert server.most_open == 3
 
 
-def test_by_default_there_are_under_ten_connections_a_second_even_with_a_login(server, fetch, login):
+def test_by_default_there_are_under_ten_connections_a_second_even_with_a_login(
+    server, fetch, login
+):
     server.login = LOGIN  # Each request then takes two connections.
     login(*LOGIN)
     fetch(server.url, stations=8, requests_per_s=DownloadSettings().requests_per_s)

@@ -55,7 +55,8 @@ def summary(table: pd.DataFrame, most: int = 10) -> str:
     """A line for each station and reason."""
     rows = by_station(table)
     lines = [
-        f"{row.network}.{row.station} lacks {row.channel_windows} channel windows, "
+        f"{row.network}.{row.station} lacks {row.channel_windows} channel "
+        f"window{'s' * (row.channel_windows > 1)}, "
         f"{row.start:%Y-%m-%d} to {row.end:%Y-%m-%d} ({row.reason}). {row.detail}"
         for row in rows[:most].itertuples()
     ]
