@@ -4,13 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+import yaml
 from obspy import UTCDateTime
 
 from crustflow.config.data import DataSettings
 from crustflow.config.download import DownloadSettings
+from crustflow.config.load import load_region
 from crustflow.config.seafloor import SeafloorSettings
 from crustflow.formats.channels import Channel
-from crustflow.formats.stations import channel_table
+from crustflow.formats.stations import channel_table, read_stations
 from crustflow.runtime.errors import InputError
 from crustflow.seafloor.channels import LOCAL_HZ, choose_channels
 from crustflow.seafloor.files import describe_stations
@@ -22,6 +24,7 @@ from crustflow.sources.fdsn.centres import DataCentres
 from crustflow.sources.twin.survey import SENSOR
 from fdsn_servers import FdsnServer, inventory_of, loopback_only  # noqa: F401
 from ocean_bottom import NEW_YEAR, earthquakes, station_table, twin_station
+from workflows import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*unit")
 GAUGE = {"gain": 100.0, "gain_hz": 1.0, "input_units": "PA"}
@@ -86,6 +89,14 @@ def test_a_large_download_stops_with_its_size_before_any_waveform(shelf, tmp_pat
     with pytest.raises(InputError, match=r"about 27 GB.*download\.max_gb \(20\)\. Set it to 27 "):
         fetch(shelf, tmp_path, SeafloorSettings(), end="2020-01-01")
     assert not shelf.lines()
+
+
+def test_the_cluster_gives_the_whole_arrays_spectra_time_to_spare():
+    profile = yaml.safe_load((ROOT / "profiles/slurm/config.yaml").read_text())
+    data = load_region("alaska").data
+    station_days = len(read_stations(data.stations).stations) * (data.end - data.start).days
+    needed_min = station_days * 3 / 4 / 60  # As in docs/clusters.md: 3 s each, on four threads.
+    assert profile["set-resources"]["seafloor_spectra"]["runtime"] > 2 * needed_min
 
 
 def test_dropped_days_give_the_same_spectra_and_gains_and_are_fetched_once(tmp_path):
