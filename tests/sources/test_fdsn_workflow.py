@@ -142,13 +142,13 @@ def test_a_run_that_is_killed_or_meets_an_outage_goes_on_where_it_stopped(twin, 
     (fetched,) = {path.parent.name.split(".")[1] for path in kept}
 
     server.always, server.delay_s = 503, 0
-    server.requests.clear()
     shutil.rmtree(tmp_path / ".snakemake/locks")  # What --unlock does, without its start-up.
     output = run(tmp_path, "--rerun-incomplete", f"{RESULTS}/rf.csv", fails=True)
     assert "HTTP 503" in output
     assert not (tmp_path / RESULTS / "rf.csv").exists()
 
     server.always = None
+    server.requests.clear()  # During the outage, a cached minute served as the trial window.
     run(tmp_path, "--rerun-incomplete", *RECORDS)
     local = station_files(twin.local / "records/batch001")
     resumed = station_files([tmp_path / folder for folder in RECORDS])
