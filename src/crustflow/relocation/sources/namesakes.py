@@ -1,5 +1,7 @@
 """A bulletin's station codes: those of the international registry, and those of namesakes."""
 
+from contextlib import suppress
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from crustflow.formats.tables import Column, read_user_table
 from crustflow.formats.xml_files import is_xml
 from crustflow.relocation.arrivals import FIRST_ARRIVAL, rows_in
 from crustflow.relocation.files.picks import CODES
+from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
 from crustflow.runtime.paths import matching_files
 
@@ -25,10 +28,12 @@ KEYS = ["network", "station", "time"]
 def registry_codes(pattern: str) -> dict[str, str]:
     """Stations by the `registry_code` that their table gives them."""
     columns = (*CODES, Column("registry_code", "text", required=False))
-    files = [one for one in matching_files(pattern) if not is_xml(one)]
-    tables = [read_user_table(one, columns) for one in files if one.suffix.lower() != ".sta"]
-    pairs = (zip(table["registry_code"], table["station"], strict=True) for table in tables)
-    return {code: name for own in pairs for code, name in own if code}
+    codes: dict[str, str] = {}
+    for file in filterfalse(is_xml, matching_files(pattern)):
+        with suppress(InputError):  # Stations may come in a format that is no table.
+            table = read_user_table(file, columns).query("registry_code != ''")
+            codes |= dict(zip(table["registry_code"], table["station"], strict=True))
+    return codes
 
 
 def with_distances(picks: pd.DataFrame, catalog: Any) -> pd.DataFrame:
