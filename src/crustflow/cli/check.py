@@ -17,7 +17,8 @@ from crustflow.products import PICKS, SEAFLOOR, TELESEISMS, Data, Product
 from crustflow.relocation.sources.bulletins import fetch_bulletin, local_bulletin
 from crustflow.runtime.errors import InputError
 from crustflow.runtime.logs import log
-from crustflow.seafloor.files import describe_stations, is_pressure
+from crustflow.seafloor.channels import is_pressure
+from crustflow.seafloor.files import describe_stations
 from crustflow.seafloor.records import LEAST_DEPTH_M
 from crustflow.seafloor.sources.fdsn import (
     BYTES_PER_SAMPLE,

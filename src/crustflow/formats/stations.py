@@ -49,6 +49,7 @@ PERIOD_COLUMNS = CHANNEL_COLUMNS[4:6]
 DESCRIPTION_COLUMNS = tuple(
     Column(name, "text", required=False) for name in ("gauge", "segment", "province")
 )
+REGISTRY_COLUMN = Column("registry_code", "text", required=False)
 STATION_FIELDS = [column.name for column in STATION_COLUMNS]
 ANY_LOCATION = "*"
 # `gain` is counts per `input_units` at `gain_hz`. `poles` and `zeros` are in rad/s, separated by
@@ -198,7 +199,7 @@ def _read_table(file: Path) -> Metadata:
     sheet = read_sheet(file, STATION_COLUMNS + CHANNEL_COLUMNS[:2], None)
     has_channels = {"channel", "azimuth_deg"} <= sheet.cells.keys()
     columns = STATION_COLUMNS + (CHANNEL_COLUMNS if has_channels else ())
-    sheet = read_sheet(file, columns, DESCRIPTION_COLUMNS + PERIOD_COLUMNS)
+    sheet = read_sheet(file, columns, (*DESCRIPTION_COLUMNS, *PERIOD_COLUMNS, REGISTRY_COLUMN))
     table = convert(sheet, STATION_COLUMNS)
     if table.empty:
         raise InputError(f"{file}: has column names but no stations.")
