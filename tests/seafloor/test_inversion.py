@@ -103,3 +103,11 @@ def test_a_bad_compliance_table_names_its_fault(tmp_path, lines, message):
     stations = pd.DataFrame({"network": ["XX", "XX", "YY"], "station": ["A", "B", "B"]})
     with pytest.raises(InputError, match=message):
         read_compliance(str(path), stations)
+
+
+@pytest.mark.parametrize(("thickest_km", "pressed"), [(2.8, False), (0.25, True)])
+def test_a_posterior_that_presses_on_a_bound_is_flagged(thickest_km, pressed):
+    settings = Settings(chains=2, warmup=200, draws=200, sediment_km=(0.02, thickest_km))
+    row = invert_seafloor(DATA, settings, np.random.default_rng(3)).row
+    assert ("sediment_km high" in row["pressed_bounds"]) == pressed
+    assert ("at_bound" in row["flags"]) == bool(row["pressed_bounds"])
