@@ -140,7 +140,7 @@ def station_table(table: pd.DataFrame) -> pd.DataFrame:
         flags = {
             "subsets_disagree": 2 * agreeing["n_rf"].sum() <= good["n_rf"].sum(),
             **{
-                name: (agreeing["flags"] == name).mean() > 0.5
+                name: (agreeing["flags"] == name).mean() >= 0.5
                 for name in ("weak_interface", "edge_of_scan")
             },
         }
