@@ -106,3 +106,16 @@ def test_ccp_flags_thin_evidence_and_a_peak_with_no_multiples():
     assert "few_rays" in flags(station.isel(trace=[0, 1]))
     echoless = station["radial"].where(station["time"] < 9, -station["radial"])
     assert "no_multiples" in flags(station.assign(radial=echoless))
+
+
+def test_ccp_multiples_erase_a_moho_only_if_strict():
+    station = exact_station(one_layer(), 24)
+    echoless = station.assign(
+        radial=station["radial"].where(station["time"] < 9, -station["radial"])
+    )
+
+    def heights(**settings):
+        stack = crustflow.ccp([echoless], **settings).profiles["stack"]
+        return float(stack.sel(depth_km=35, method="nearest").max())
+
+    assert heights() > 0.02 and heights(strict=True) == heights(phases=["Ps", "PpPs"]) == 0

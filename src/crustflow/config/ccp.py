@@ -1,7 +1,7 @@
 """Settings of the common-conversion-point volume."""
 
 from math import prod
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -42,7 +42,12 @@ class CcpSettings(Settings):
         "Pulses for Ps, PpPs and PpSs. By default the main one, and a quarter of it twice.",
     )
     phases: Annotated[list[Literal["Ps", "PpPs", "PpSs"]], OneOrMore, Field(min_length=1)] = (
-        setting(["Ps"], "The phases that must agree in the stack that is picked.")
+        setting(["Ps", "PpPs", "PpSs"], "The phases of the stack that is picked.")
+    )
+    strict: bool = setting(
+        False,
+        "All `phases` must share a sign. Otherwise the first always shows, and the others add to "
+        "it. It is true by default where `phases` is set.",
     )
     fresnel_radii: float = quantity(2, 0.1, 10, "", "How far from its ray a trace counts.")
     smoothing_km: float = quantity(2, 0, 50, "km", "Length of the moving average over depth.")
@@ -60,6 +65,17 @@ class CcpSettings(Settings):
     min_weight: float = quantity(
         1, 0.001, 1e6, "traces", "Least summed weight of a cell that is shown or picked."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _chosen_phases_must_agree(cls, values: Any) -> Any:
+        is_chosen = isinstance(values, dict) and "phases" in values
+        return {"strict": True} | values if is_chosen else values
+
+    @property
+    def needed_phases(self) -> list[Literal["Ps", "PpPs", "PpSs"]]:
+        """Those without which a cell shows nothing."""
+        return self.phases if self.strict else self.phases[:1]
 
     def check_size(self, size_km: tuple[float, float], spacing_km: float) -> None:
         """Raise a ValueError with the estimate if this volume exceeds `max_memory_gb`."""

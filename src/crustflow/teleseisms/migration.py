@@ -91,11 +91,21 @@ def moving_average(values: Array, samples: float) -> Array:
     return np.asarray(total / np.where(known, count, np.nan))
 
 
-def coherent_stack(conversions: list[Array], smoothing_samples: float) -> Array:
+def coherent_stack(
+    conversions: list[Array], smoothing_samples: float, strict: bool = True
+) -> Array:
     """The mean of depth conversions where all have one sign and 0 elsewhere, smoothed in depth.
 
+    Unless `strict`, only a conversion that lacks the first one's sign counts as 0.
+
+    >>> coherent_stack([np.array([1.0, 2, -1]), np.array([3.0, -2, -3])], 0, False).tolist()
+    [2.0, 1.0, -2.0]
     >>> coherent_stack([np.array([1.0, 2, -1]), np.array([3.0, -2, -3])], 0).tolist()
     [2.0, 0.0, -2.0]
     """
+    if not strict:
+        first, *others = conversions
+        total = first + sum(np.where(one * first > 0, one, 0) for one in others)
+        return moving_average(total / len(conversions), smoothing_samples)
     agree = (np.min(conversions, axis=0) > 0) | (np.max(conversions, axis=0) < 0)
     return moving_average(np.mean(conversions, axis=0) * agree, smoothing_samples)

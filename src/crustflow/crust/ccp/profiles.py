@@ -42,7 +42,7 @@ def _profile(
     fields = dict(zip(names, totals / np.where(shown, weights, np.nan), strict=True))
     samples = settings.smoothing_km / settings.depth_step_km
     fields |= {
-        "stack": coherent_stack([fields[phase] for phase in settings.phases], samples),
+        "stack": coherent_stack([fields[p] for p in settings.phases], samples, settings.strict),
         "weight": best,
     }
     latitude, longitude = Plane(*volume.attrs["centre"]).to_degrees(position)

@@ -206,17 +206,18 @@ def stack_ccp(
     for phase, gaussian_a in widths.items():
         sums = _stack_phase(stations, phase, gaussian_a, _Stack(grid, model, 1, settings))
         fields[phase] = sums[0]
-        weight = np.minimum(weight, sums[1]) if phase in settings.phases else weight
+        weight = np.minimum(weight, sums[1]) if phase in settings.needed_phases else weight
     if not weight.any():
         raise InputError("No ray crosses the volume. Check ccp.centre, size_km and depth_km.")
     samples = settings.smoothing_km / settings.depth_step_km
     fields |= {"stack": np.empty_like(weight), "weight": weight}
     if inversions:
-        widest = min(widths[phase] for phase in settings.phases)
+        widest = min(widths[phase] for phase in settings.needed_phases)
         sums = _stack_models(inversions, widest, _Stack(grid, model, 2, settings))
         fields |= dict(zip(VELOCITY_FIELDS, sums[:2], strict=True))
     for i in range(grid.north_km.size):  # A slice at a time, to spare memory.
-        fields["stack"][:, i] = coherent_stack([fields[p][:, i] for p in settings.phases], samples)
+        phases = [fields[phase][:, i] for phase in settings.phases]
+        fields["stack"][:, i] = coherent_stack(phases, samples, settings.strict)
         if inversions:
             sums[1, :, i] = moving_average(sums[1, :, i], samples)
     return _dataset(fields, grid, places).assign_attrs(
