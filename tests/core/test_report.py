@@ -73,7 +73,7 @@ def test_the_page_states_its_source_first_and_needs_no_other_file(built):
     page = (built[1] / "report.html").read_text()
     assert page.index("Data source: SYNTHETIC") < page.index("<img") < page.index("<table")
     assert all(source.startswith("data:") for source in re.findall(r'<\w+ src="([^"]*)"', page))
-    assert page.count('<img src="data:') == 1 + 2 * 2  # The map, and two panels for each station.
+    assert page.count('<img src="data:') == 2 + 2 * 3  # Two maps, and three panels a station.
     used = (read_table(built[1] / "rf.csv")["status"] == "used").sum()
     assert f"<td>all</td><td>{used}</td>" in page and "Zhu and Kanamori" in page
 

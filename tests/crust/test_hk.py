@@ -9,7 +9,6 @@ from crustflow.crust.hk.search import hk_table, search_hk
 from crustflow.earth.layers import LayeredModel
 from crustflow.formats.stations import read_stations
 from crustflow.formats.tables import read_table
-from crustflow.runtime.errors import InputError
 from crustflow.runtime.paths import resolve_path
 from crustflow.sources.twin.models import PlantedEarth, plant_models
 from simulated import as_dataset, exact_station, noisy_station, one_layer
@@ -75,11 +74,11 @@ def test_the_second_search_stays_within_its_depths_on_the_ps_curve():
     assert depth * (vpvs - 1) == pytest.approx(35 * 0.75, rel=0.02)
 
 
-def test_traces_that_end_before_a_weighted_multiple_are_refused():
+def test_traces_that_end_before_a_weighted_multiple_are_flagged():
     station = exact_station(one_layer(), end_s=35)
-    with pytest.raises(InputError, match=r"end at 35 s, but PpSs"):
-        search(station)
-    assert search(station, weights=(1, 1, 0))["moho_km"] == pytest.approx(35, abs=0.2)
+    short, enough = search(station), search(station, weights=(1, 1, 0))
+    assert (short["flags"], enough["flags"]) == ("short_traces", "")
+    assert [short["moho_km"], enough["moho_km"]] == pytest.approx([35, 35], abs=0.2)
 
 
 def test_reported_ranges_hold_the_truth_nine_times_in_ten():

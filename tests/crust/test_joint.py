@@ -111,7 +111,7 @@ def test_subsets_join_across_north_and_leave_out_an_odd_waveform():
 
 
 def test_long_periods_deepen_the_model_to_half_a_wavelength():
-    assert fine_layering(JointSettings(), curve(ONE)).thickness_km.tolist() == [1] * 50 + [0]
+    assert fine_layering(JointSettings(), curve(ONE)).thickness_km.tolist() == [1] * 75 + [0]
     assert 200 < fine_layering(JointSettings(), curve(ONE, (10, 100))).thickness_km.sum() < 320
 
 
@@ -120,8 +120,8 @@ def test_surfaces_follow_a_slope_across_180_degrees_and_stop_far_from_data():
     table = pd.DataFrame(
         {"accepted": True, "discontinuity_a_km": 20, "discontinuity_b_km": 30 + 5 * (east - 180)}
     )
-    for letter in "ab":
-        table[f"{letter}_latitude"], table[f"{letter}_longitude"] = (
+    for whose in ("", "a_", "b_"):
+        table[f"{whose}latitude"], table[f"{whose}longitude"] = (
             latitude,
             (east + 180) % 360 - 180,
         )
@@ -133,6 +133,7 @@ def test_surfaces_follow_a_slope_across_180_degrees_and_stop_far_from_data():
     )
     assert section["lens_km"][east < 178.7].isna().all()
     assert np.ptp(maps["longitude"].values) < 3
+    assert not map_discontinuities(table.assign(latitude=-17, longitude=180), settings)[0]
 
 
 def test_relief_sinks_a_boundary_with_all_below_it(tmp_path):

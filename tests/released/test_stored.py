@@ -85,6 +85,10 @@ def test_the_releases_tables_open_and_a_rerun_keeps_their_columns_and_values(pro
     for path in paths:
         old, new = read_table(path), read_table(project[1] / path.relative_to(project[0]))
         assert old.shape == pd.read_csv(path).shape
+        if "flags" in old:  # A result may gain doubts, and loses none.
+            doubts = new["flags"] + ";" + new.get("mcd_flags", "")
+            for was, now in zip(old.pop("flags"), doubts, strict=True):
+                assert set(was.split(";")) - {""} <= set(now.split(";")), path
         pd.testing.assert_frame_equal(new[old.columns], old, obj=str(path))
 
 

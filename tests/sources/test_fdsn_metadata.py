@@ -237,7 +237,8 @@ def test_metadata_that_are_too_large_come_by_station_channel_and_time(server, ce
     server.channel_limit = 3
     for _ in range(2):
         channels = centres(start="2000-01-01").stations(["BH?", "?DH"], ["*.*"]).channels
-        assert station_codes(channels).value_counts().to_dict() == {"Z7.A": 6, "XX.B": 4, "XX.A": 3}
+        # Z7.A has six epochs, but the later three are those of another site.
+        assert station_codes(channels).value_counts().to_dict() == {"Z7.A": 3, "XX.B": 4, "XX.A": 3}
         assert set(channels["gain"]) == {6e8}
         server.always = 500  # The second turn is the cache's.
 

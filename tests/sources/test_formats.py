@@ -253,5 +253,8 @@ def test_funclabs_headers_are_known(tmp_path):
 
 def test_ecuador_needs_no_map_of_headers(data):
     traces = imported(data / "ecuador/rf/*/EC_CUIC*")
-    assert (traces.sizes["trace"], traces.attrs["gaussian_a"]) == (69, 5)
+    assert (traces.sizes["trace"], traces.attrs["gaussian_a"]) == (
+        66,
+        5,
+    )  # Three more are rejected.
     assert traces.attrs["elevation_m"] == 3165

@@ -102,7 +102,7 @@ def test_arizonas_rotated_records_are_flagged_for_their_second_peak(data, tmp_pa
     hk = search_hk(result.traces, StationHkSettings(vp_km_s=6.3, depth_km=(25, 55))).attrs
     print(result.hk, hk, sep="\n")
     # Published depths are 40 to 46 km.
-    assert hk["flags"] == "second_peak" and 40 <= max(hk["moho_km"], hk["rival_moho_km"]) <= 46
+    assert "second_peak" in hk["flags"] and 40 <= max(hk["moho_km"], hk["rival_moho_km"]) <= 46
 
 
 def test_bermudas_catalogue_wins_over_its_headers(data, tmp_path):

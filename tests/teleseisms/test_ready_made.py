@@ -157,10 +157,9 @@ def test_a_copy_of_a_file_is_stacked_once(tmp_path):
     assert imported(tmp_path)[0].sizes["trace"] == 1
 
 
-def test_traces_that_end_before_the_multiples_stop_the_search_with_the_cause(tmp_path):
+def test_traces_that_end_before_the_multiples_are_flagged(tmp_path):
     write(tmp_path, cps, rays()[0], end_s=20)
-    with pytest.raises(InputError, match=r"end at 19\.95 s, but PpPs"):
-        search_hk(imported(tmp_path)[0], GRID)
+    assert "short_traces" in search_hk(imported(tmp_path)[0], GRID).attrs["flags"]
 
 
 def test_only_limits_that_were_set_apply_and_a_catalogue_names_the_events(tmp_path):
