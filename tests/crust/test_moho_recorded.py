@@ -25,7 +25,7 @@ def test_kaapvaal_with_its_map(data, tmp_path):
     folder = tmp_path / "results/kaapvaal/local"
     assert len(json.loads((folder / "moho.geojson").read_text())["features"]) == 24
     assert 33 < float(read_product(folder / "moho_map.nc")["moho_km"].mean()) < 46
-    region = crustflow.open_region("kaapvaal", folder=tmp_path)
+    region = crustflow.open_region("kaapvaal", tmp_path)
     alone = crustflow.moho(region.receiver_functions("SA60"))
     assert alone.moho_km == region.moho("SA60").moho_km
     records = read_table(folder / "rf.csv")
