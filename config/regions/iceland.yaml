@@ -28,7 +28,7 @@ qc:
 joint:
   gaussian_a: 1.665
   layers: 50
-  interfaces: {depth_km: [15, 45]}
+  interfaces: {depth_km: [15, 45], min_snr: 0} # the paper has no test against the noise
   vpvs: 1.78 # ours
   surfaces:
     mask_km: 70 # ours

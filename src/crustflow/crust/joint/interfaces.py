@@ -50,6 +50,8 @@ class Scan(NamedTuple):
     independent_data: float
     snr: Array
     """Of each chosen interface's arrivals."""
+    possible_b_km: float
+    """The deeper of two interfaces that fit better than the chosen one, but are not proven."""
 
 
 def _start(
@@ -140,8 +142,12 @@ def scan_interfaces(problem: JointProblem, fine_km_s: Array) -> Scan:
         and (
             one is None or (two.state.misfit < one.state.misfit and two.aic(count) < one.aic(count))
         )
-        and _shows_both(depths, misfit, two.depths_km)
-        and snr(two).min() >= rules.min_snr
     )
-    chosen = two if better else one
-    return Scan(depths, misfit, one, two, chosen, count, snr(chosen))
+    chosen, possible_km = one, np.nan
+    if two and better:
+        weaker = snr(two).min()
+        if _shows_both(depths, misfit, two.depths_km) and weaker >= rules.min_snr:
+            chosen = two
+        elif weaker >= rules.min_snr / 2:
+            possible_km = two.depths_km[-1]
+    return Scan(depths, misfit, one, two, chosen, count, snr(chosen), possible_km)

@@ -40,6 +40,7 @@ def _describe(scan: Scan, problem: JointProblem, model: LayeredModel) -> dict[st
         "jump_b_km_s": jumps[-1],
         "snr_a": scan.snr[0],
         "snr_b": scan.snr[-1],
+        "possible_b_km": scan.possible_b_km,
         "simple_fit_percent": problem.fit_percent(chosen.state)[0] if chosen else np.nan,
         "independent_data": scan.independent_data,
         "scan_misfit": ("interface_km", scan.misfit),

@@ -26,7 +26,7 @@ COLUMNS = [
     "simple_fit_percent", "iterations", "start_spread_km_s", "subset_difference_km_s",
     "jump_a_km_s", "jump_b_km_s", "misfit", "misfit_one", "misfit_two", "aic_one", "aic_two",
     "independent_data", "latitude", "longitude", "elevation_m", "a_latitude", "a_longitude",
-    "b_latitude", "b_longitude", "snr_a", "snr_b",
+    "b_latitude", "b_longitude", "snr_a", "snr_b", "possible_b_km",
 ]  # fmt: skip
 AGREE_KM = 3.0
 COUNTS = ["subset", "interfaces", "n_rf", "iterations"]
@@ -73,14 +73,17 @@ def _station_rows(result: xr.Dataset, settings: JointSettings) -> pd.DataFrame:
     rows["subset_difference_km_s"] = np.sqrt(np.mean((vs - typical) ** 2, axis=1))
     tests["subsets_disagree"] = rows["subset_difference_km_s"] > limits.max_subset_difference_km_s
     at_edge = rows[DEPTHS].isin(result["interface_km"].values[[0, -1]]).any(axis=1)
-    weak = rows.reindex(columns=["snr_b"])["snr_b"] < settings.interfaces.min_snr
+    newer = rows.reindex(columns=["snr_b", "possible_b_km"])  # Stored results may lack them.
+    flags = {
+        "weak_interface": newer["snr_b"] < settings.interfaces.min_snr,
+        "possible_second": newer["possible_b_km"].notna(),
+        "edge_of_scan": at_edge,
+        "no_interface": rows["interfaces"] == 0,
+    }
+    raised = np.column_stack(list(flags.values()))
     return rows.assign(
         reason=np.select(list(tests.values()), list(tests), ""),
-        flags=np.select(
-            [weak, at_edge, rows["interfaces"] == 0],
-            ["weak_interface", "edge_of_scan", "no_interface"],
-            "",
-        ),
+        flags=[";".join(np.compress(row, list(flags))) for row in raised],
     )
 
 
@@ -140,8 +143,8 @@ def station_table(table: pd.DataFrame) -> pd.DataFrame:
         flags = {
             "subsets_disagree": 2 * agreeing["n_rf"].sum() <= good["n_rf"].sum(),
             **{
-                name: (agreeing["flags"] == name).mean() >= 0.5
-                for name in ("weak_interface", "edge_of_scan")
+                name: agreeing["flags"].str.contains(name).mean() >= 0.5
+                for name in ("weak_interface", "possible_second", "edge_of_scan")
             },
         }
         row |= {"interfaces": interfaces, "agreeing_subsets": len(agreeing), "reason": ""}
