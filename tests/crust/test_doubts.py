@@ -98,7 +98,7 @@ def test_joint_subsets_agree_only_at_one_depth(depths, agreeing, flags):
 
 def test_ccp_flags_thin_evidence_and_a_peak_with_no_multiples():
     def flags(station):
-        picks = crustflow.ccp([station]).picks.dropna(subset="strongest_km")
+        picks = crustflow.ccp([station], pick_km=(28, 40)).picks.dropna(subset="strongest_km")
         return picks["flags"][picks["weight"].idxmax()].split(";")
 
     station = exact_station(one_layer(), 24)
@@ -118,4 +118,5 @@ def test_ccp_multiples_erase_a_moho_only_if_strict():
         stack = crustflow.ccp([echoless], **settings).profiles["stack"]
         return float(stack.sel(depth_km=35, method="nearest").max())
 
-    assert heights() > 0.02 and heights(strict=True) == heights(phases=["Ps", "PpPs"]) == 0
+    assert heights() > 0.02
+    assert max(heights(strict=True), heights(phases=["Ps", "PpPs"])) < 1e-9

@@ -131,6 +131,10 @@ def header_of(trace: Any) -> Header:
     header = {name: x.strip() if isinstance(x, str) else x for name, x in header.items()}
     reference_s = _reference_s(header) if "sac" in stats else stats.starttime.timestamp
     zero_s = np.nan_to_num(reference_s)  # Without a date, ObsPy counts from 1970.
+    parts = ("nzyear", "nzjday", "nzhour", "nzmin", "nzsec", "nzmsec")
+    is_partial = "sac" in stats and any(header.get(name, UNSET) == UNSET for name in parts)
+    if is_partial and abs(stats.starttime.timestamp) < 86400:  # And with only part of one.
+        zero_s = 0.0
     header |= {
         key: stats[name].timestamp - zero_s for name, key in RF_TIMES.items() if name in stats
     }
