@@ -1,7 +1,8 @@
 """A result as a typed object, and as the product whose attributes are its row of a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from itertools import compress
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -61,3 +62,12 @@ def summary(name: str, source: str, headline: str, *lines: str) -> str:
     """What a result prints: a first line that owns up to a twin, and the other lines indented."""
     first = f"{name}{' (synthetic)' * (source == 'synthetic')}: {headline}"
     return "\n  ".join([first, *filter(None, lines)])
+
+
+def flags_by_row(flags: Mapping[str, Any]) -> list[str]:
+    """A table's column of flags, from where each one is raised.
+
+    >>> flags_by_row({"edge": [True, True, False], "gap": [False, True, False]})
+    ['edge', 'edge;gap', '']
+    """
+    return [";".join(compress(flags, row)) for row in zip(*flags.values(), strict=True)]

@@ -6,6 +6,7 @@ import xarray as xr
 
 from crustflow.config.ccp import CcpSettings
 from crustflow.earth.plane import Plane, along_line, bilinear, long_axis
+from crustflow.formats.results import flags_by_row
 from crustflow.runtime.arrays import Array
 from crustflow.runtime.logs import log
 from crustflow.teleseisms.migration import coherent_stack
@@ -129,8 +130,7 @@ def _flags(
         "gap": (np.isnan(profiles["stack"].values) & sought).any(0),
         "edge": np.abs(np.subtract.outer(strongest, settings.pick_km)).min(1) < SAME_DEPTH_KM,
     }
-    raised = np.column_stack(list(flags.values())) & np.isfinite(strongest)[:, None]
-    return [";".join(np.compress(row, list(flags))) for row in raised]
+    return flags_by_row({name: where & np.isfinite(strongest) for name, where in flags.items()})
 
 
 def pick_profiles(profiles: xr.Dataset, settings: CcpSettings) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from crustflow.config.joint import JointSettings
 from crustflow.crust.joint.inversion import tied_model
 from crustflow.crust.joint.station import subset_model
 from crustflow.earth.layers import LayeredModel
+from crustflow.formats.results import flags_by_row
 from crustflow.formats.stations import Station, named_in, station_codes
 from crustflow.formats.tables import Column, read_user_table
 from crustflow.runtime.arrays import Array
@@ -80,10 +81,9 @@ def _station_rows(result: xr.Dataset, settings: JointSettings) -> pd.DataFrame:
         "edge_of_scan": at_edge,
         "no_interface": rows["interfaces"] == 0,
     }
-    raised = np.column_stack(list(flags.values()))
     return rows.assign(
         reason=np.select(list(tests.values()), list(tests), ""),
-        flags=[";".join(np.compress(row, list(flags))) for row in raised],
+        flags=flags_by_row(flags),
     )
 
 
